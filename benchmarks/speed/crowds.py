@@ -61,7 +61,7 @@ def streets(people: int, side: float | None = None) -> Scene:
     )
 
 
-def _simulate(scene: Scene) -> crowdflow.simulation.replication.Simulation:
+def _simulate(scene: Scene) -> crowdflow.simulation.runs.replication.Simulation:
     ends = gates(start=scene.start, exit=scene.exit)
     return crowdflow.simulate(
         layer(scene.floor),

@@ -10,8 +10,8 @@ from drawing import ROOT, gates, layer, line, trips
 from shapely import box
 
 import crowdflow
-from crowdflow.simulation.goals import stops_in
 from crowdflow.simulation.models.nomad import NORMAL_WALKING
+from crowdflow.simulation.routing.goals import stops_in
 
 from .experiments import recorded
 from .verification import CASES

@@ -142,7 +142,7 @@ def measure_lanes(walks: gpd.GeoDataFrame) -> dict[str, float]:
     return {"order": order, "chance": chance, "speed": speed, "density": steady["density"].mean()}
 
 
-def two_way_run(model: str, seed: int) -> crowdflow.simulation.replication.Simulation:
+def two_way_run(model: str, seed: int) -> crowdflow.simulation.runs.replication.Simulation:
     """480 people in a corridor 4.1 m wide, from both ends, over the two minutes that they took."""
     ends = gates(west=line(-8, 0, -8, 4.1), east=line(8, 0, 8, 4.1))
     people = trips(("west", "east", 240), ("east", "west", 240))

@@ -21,12 +21,12 @@ def _same(speed: float) -> pd.DataFrame:
     return pd.DataFrame({"cohort": ["same"], "speed": speed, "speed_sd": 0.0})
 
 
-def _total(run: crowdflow.simulation.replication.Simulation) -> float:
+def _total(run: crowdflow.simulation.runs.replication.Simulation) -> float:
     return run.people["t_end"].max(skipna=False)
 
 
 def _speed_in(
-    run: crowdflow.simulation.replication.Simulation,
+    run: crowdflow.simulation.runs.replication.Simulation,
     zone: shapely.Geometry,
     first: float = 0,
     last: float = np.inf,
@@ -119,7 +119,7 @@ def rimea_7() -> Outcome:
     ) == 50 and p > 0.05
 
 
-def hall_of_rimea_9(exits: int = 4) -> crowdflow.simulation.replication.Simulation:
+def hall_of_rimea_9(exits: int = 4) -> crowdflow.simulation.runs.replication.Simulation:
     doors = layer(
         *(line(x, y, x + 1, y) for y in (0, 20) for x in (7, 22)), closed=np.arange(4) >= exits
     )

@@ -11,14 +11,13 @@ from .demand.desire_lines import desire_lines
 from .demand.od_matrix import od_matrix
 from .errors import CrowdflowWarning, InputError
 from .feedback import Feedback
-from .io.osm.importing import import_osm
-from .io.recordings import export_trajectories, import_trajectories
 from .network.attractions import attraction_betweenness, attraction_distance, attraction_reach
 from .network.centrality import angular_betweenness, angular_integration, network_betweenness
 from .network.drawing.segment_map import segment_map
 from .network.od_betweenness import od_betweenness
 from .network.reach import reach
 from .network.step_integration import network_integration
+from .osm.importing import import_osm
 from .results.assessment import assess
 from .results.comparison.alternatives import compare_alternatives
 from .results.comparison.densities import compare_densities
@@ -29,13 +28,14 @@ from .results.judgement.flow_fit import compare_flows
 from .results.judgement.fruin import level_of_service
 from .results.judgement.pavements import pavement_service
 from .results.reports.writing import write_report
-from .simulation.crowding import crowding_forces
 from .simulation.evacuation.door_capacity import door_capacity
 from .simulation.evacuation.evacuating import evacuate
-from .simulation.fitting import calibrate_walking
 from .simulation.measurement.measuring import measure_trajectories
+from .simulation.measurement.recordings import export_trajectories, import_trajectories
+from .simulation.people.fitting import calibrate_walking
+from .simulation.pressure.crowding_forces import crowding_forces
 from .simulation.queues.itineraries import simulate_queues
-from .simulation.traffic import simulate
+from .simulation.traffic.simulating import simulate
 from .version import VERSION as __version__
 
 __all__ = [

@@ -12,9 +12,8 @@ import numpy as np
 import shapely
 
 from ..feedback import Feedback
-from ..layers import POLYGONS, Layer
+from ..layers import POLYGONS, Layer, polygons_of
 from ..network.segments import Segments
-from ..walkable import polygons_of
 
 _PLOT_DEPTH = 30.0
 _WIDEST_STREET = 50.0

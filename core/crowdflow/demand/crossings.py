@@ -9,7 +9,7 @@ import shapely
 from shapely.ops import substring
 
 from ..network.segments import Segments, components, straight_pieces
-from ..walkable import CLEARANCE, Walkable
+from ..site.walkable import CLEARANCE, Walkable
 
 _INSET = 0.0123
 """Crossings are found this far inside the edge, so a street that ends on it counts and one that

@@ -28,7 +28,7 @@ from ..io.tables import TableSource, as_text, name_key
 from ..layers import ANY_KIND, LINES, POLYGONS, Layer, checked_layer, optional_layer
 from ..network.drawing.levels import find_levels
 from ..network.segments import Segments, read_streets
-from ..walkable import Walkable, walkable_space
+from ..site.walkable import Walkable, walkable_space
 from .balancing import balance, round_keeping_totals
 from .crossings import Crossings, find_crossings, inside_of, lay_gates
 from .desire_lines import desire_lines

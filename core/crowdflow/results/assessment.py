@@ -10,8 +10,9 @@ from ..counts.model import ModelSource, load_model
 from ..demand.od_matrix import Demand
 from ..feedback import Feedback, Stage
 from ..io.tables import TableSource
-from ..simulation.replication import Simulation, Trajectories
-from .study import Plan, Study
+from ..simulation.people.model_choice import read_walking
+from ..simulation.runs.replication import Runs, Simulation, Trajectories
+from .study import Counting, Period, Plan, Study
 
 
 @dataclass(frozen=True)
@@ -54,15 +55,31 @@ def assess(
     ``obstacles`` stand in people's way as ``buildings`` do, but are no part of the predictors.
     """
     log = Stage(feedback)
-    plan = Plan(streets, buildings, markets, plots, transit, unlinks, obstacles, entrances)
-    counting = load_model(count_model), default_speed, cap, profile
-    study = Study(
-        area, hour, duration, seed, *counting, model, population, replications, cell_size, scheduler
+    plan = Plan(
+        streets=streets,
+        buildings=buildings,
+        markets=markets,
+        plots=plots,
+        transit=transit,
+        unlinks=unlinks,
+        obstacles=obstacles,
+        entrances=entrances,
     )
-    study.check(plan, log)
+    study = Study(
+        area=area,
+        period=Period(hour=hour, duration=duration, profile=profile),
+        counting=Counting(model=load_model(count_model), default_speed=default_speed, cap=cap),
+        walking=read_walking(log, model=model, mix=population),
+        mix=population,
+        runs=Runs(
+            seed=seed, replications=replications, trajectories=trajectories, scheduler=scheduler
+        ),
+        cell_size=cell_size,
+    )
+    site = study.checked_site(plan, log)
     counts = study.counts(plan, study.segments(plan, Stage(log, 0, 0.05)), Stage(log, 0.05, 0.4))
     demand = study.demand(plan, counts, Stage(log, 0.4, 0.5))
-    simulation = study.walk(study.scene(plan, demand, log), trajectories, Stage(log, 0.5, 1))
+    simulation = study.walk(study.scene(site, demand, log), Stage(log, 0.5, 1))
     return Assessment(
         **vars(simulation),
         **vars(demand),

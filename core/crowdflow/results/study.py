@@ -13,7 +13,7 @@ from ..counts.prediction import predict_counts
 from ..counts.predictors import predictors
 from ..counts.profiles import BUNDLED_PROFILES, hourly_shares
 from ..demand.od_matrix import Demand, check_period, od_matrix, street_crossings
-from ..errors import InputError, check_choice
+from ..errors import InputError
 from ..feedback import Feedback, Stage
 from ..io.rasters import Grid
 from ..io.tables import TableSource
@@ -21,14 +21,12 @@ from ..layers import ANY_KIND, LINES, POLYGONS, checked_layer
 from ..network.drawing.segment_map import segment_map
 from ..network.segments import split_layer
 from ..simulation.measurement.instruments import Instrument
-from ..simulation.models import MODELS
-from ..simulation.populations import Population
-from ..simulation.replication import Scene, Simulation, Trajectories, check_runs, replicate
-from ..simulation.site import read_site
-from ..simulation.terrain import Terrain
-from ..simulation.traffic import report_arrivals, street_scene
-
-_PEAK_PERIOD = 10.0
+from ..simulation.people.model_choice import Walking
+from ..simulation.runs.replication import Runs, Simulation, replicate
+from ..simulation.runs.scene import Scene
+from ..simulation.traffic.simulating import street_traffic
+from ..simulation.traffic.trips import report_arrivals
+from ..site.site import Site, SiteLayers, read_site
 
 
 class Plan(NamedTuple):
@@ -48,37 +46,47 @@ class Plan(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Study:
-    area: gpd.GeoDataFrame
+class Period:
+    """The part of the day that is simulated."""
+
     hour: int
     duration: float
-    seed: int
-    equation: CountModel
+    profile: TableSource
+
+
+@dataclass(frozen=True)
+class Counting:
+    """How the streets get their daily counts."""
+
+    model: CountModel
     default_speed: float
     cap: float | None
-    profile: TableSource
-    model: str
-    population: str | None
-    replications: int
-    cell_size: float
-    scheduler: str | None
 
-    def check(self, plan: Plan, log: Feedback) -> None:
+
+@dataclass(frozen=True)
+class Study:
+    area: gpd.GeoDataFrame
+    period: Period
+    counting: Counting
+    walking: Walking
+    mix: str | None
+    runs: Runs
+    cell_size: float
+
+    def checked_site(self, plan: Plan, log: Feedback) -> Site:
         """Refuse what can be refused before any long work."""
-        check_period(self.hour, self.duration, self.cap)
-        check_runs(self.seed, self.replications)
-        check_choice("The walking model", self.model, list(MODELS))
-        Population(self.population, None, log)
-        hourly_shares(self.profile, log)
-        if self.equation.unit != "day":
+        check_period(self.period.hour, self.period.duration, self.counting.cap)
+        hourly_shares(self.period.profile, log)
+        if self.counting.model.unit != "day":
             raise InputError(
-                f"The model '{self.equation.name}' counts people an hour. Choose a daily one."
+                f"The model '{self.counting.model.name}' counts people an hour. Choose a daily one."
             )
-        outline, space = read_site(self.area, plan.blocks(log), None, None, log)
-        Grid.covering(space.outline, self.cell_size, outline.crs)
-        checked_layer(plan.markets, "markets", ANY_KIND, log, outline.crs)
-        streets = checked_layer(plan.streets, "streets", [LINES], log, outline.crs)
-        street_crossings(split_layer(streets), outline, space)
+        site = read_site(SiteLayers(area=self.area, obstacles=plan.blocks(log)), log)
+        Grid.covering(site.space.outline, self.cell_size, site.area.crs)
+        checked_layer(plan.markets, "markets", ANY_KIND, log, site.area.crs)
+        streets = checked_layer(plan.streets, "streets", [LINES], log, site.area.crs)
+        street_crossings(split_layer(streets), site.area, site.space)
+        return site
 
     def segments(self, plan: Plan, log: Feedback) -> gpd.GeoDataFrame:
         segments = segment_map(plan.streets, plan.unlinks, feedback=log).segments
@@ -92,59 +100,59 @@ class Study:
             plan.plots,
             plan.buildings,
             plan.transit,
-            fields=[term.field for term in self.equation.terms],
-            default_speed=self.default_speed,
-            scheduler=self.scheduler,
+            fields=[term.field for term in self.counting.model.terms],
+            default_speed=self.counting.default_speed,
+            scheduler=self.runs.scheduler,
             feedback=log,
         )
-        return predict_counts(surveyed, self.equation, feedback=Stage(log, 1, 1))
+        return predict_counts(surveyed, self.counting.model, feedback=Stage(log, 1, 1))
 
     def demand(self, plan: Plan, counts: gpd.GeoDataFrame, log: Feedback) -> Demand:
         return od_matrix(
             counts,
             self.area,
             plan.blocks(log),
-            self.hour,
-            self.duration,
-            cap=self.cap,
-            profile=self.profile,
+            self.period.hour,
+            self.period.duration,
+            cap=self.counting.cap,
+            profile=self.period.profile,
             entrances=plan.entrances,
             feedback=log,
         )
 
-    def scene(self, plan: Plan, demand: Demand, log: Feedback) -> Scene:
-        outline, space = read_site(self.area, plan.blocks(log), None, None, log)
-        walkers = MODELS[self.model], Population(self.population, None, log)
-        flat = Terrain(space, outline.crs, None, None, None, log)
-        trips = demand.gates, demand.od, self.duration
-        return street_scene(outline, space, *trips, self.cell_size, *walkers, flat, log)
+    def scene(self, site: Site, demand: Demand, log: Feedback) -> Scene:
+        traffic = street_traffic(
+            site,
+            demand.gates,
+            demand.od,
+            duration=self.period.duration,
+            population=self.walking.population,
+            feedback=log,
+        )
+        return Scene(site, traffic, walking=self.walking, cell_size=self.cell_size)
 
     def walk(
-        self,
-        scene: Scene,
-        trajectories: Trajectories,
-        log: Feedback,
-        instruments: Sequence[Instrument] = (),
+        self, scene: Scene, log: Feedback, instruments: Sequence[Instrument] = ()
     ) -> Simulation:
-        runs = self.seed, self.replications, _PEAK_PERIOD
-        result = replicate(scene, *runs, trajectories, log, instruments, self.scheduler)
+        result = replicate(scene, self.runs, log, instruments)
         report_arrivals(result.people, log)
         return result
 
     def settings(self, plan: Plan) -> dict[str, str]:
         """The inputs, in words for a report."""
         layers = {"area": self.area, **plan._asdict()}
-        bundled = isinstance(self.profile, str) and self.profile in BUNDLED_PROFILES
-        last_seed = f" to {self.seed + self.replications - 1}" * (self.replications > 1)
+        period, counting, runs = self.period, self.counting, self.runs
+        bundled = isinstance(period.profile, str) and period.profile in BUNDLED_PROFILES
+        last_seed = f" to {runs.seed + runs.replications - 1}" * (runs.replications > 1)
         return {
             **{r.title(): described(layer) for r, layer in layers.items() if layer is not None},
-            "Count model": f"{self.equation.name}. {self.equation.source}",
-            "Cap on daily counts": "none" if self.cap is None else f"{self.cap:,.0f}",
-            "Period": f"{self.duration:g} s in the hour from {self.hour:02.0f}:00",
-            "Daily profile": f"Melbourne, {self.profile}" if bundled else "the user's own",
-            "Walking model": MODELS[self.model].title,
-            "Population": self.population or "adults",
-            "Seeds": f"{self.seed}{last_seed}",
+            "Count model": f"{counting.model.name}. {counting.model.source}",
+            "Cap on daily counts": "none" if counting.cap is None else f"{counting.cap:,.0f}",
+            "Period": f"{period.duration:g} s in the hour from {period.hour:02.0f}:00",
+            "Daily profile": f"Melbourne, {period.profile}" if bundled else "the user's own",
+            "Walking model": self.walking.model.title,
+            "Population": self.mix or "adults",
+            "Seeds": f"{runs.seed}{last_seed}",
         }
 
 

@@ -15,7 +15,7 @@ from scenes import CRS, STORED, corridor, gates, layer, line
 
 import crowdflow
 from crowdflow.counts.model import load_model
-from crowdflow.simulation.model_choice import load_parameters
+from crowdflow.simulation.people.model_choice import load_parameters
 
 ENDS = gates(a=line(0, 0, 0, 4), b=line(9, 0, 9, 4))
 STREET = layer(line(0, 0, 9, 0))

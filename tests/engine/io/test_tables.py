@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import crowdflow
 from crowdflow.counts.profiles import hourly_shares
 from crowdflow.demand.od_table import read_od
-from crowdflow.simulation.populations import Population
+from crowdflow.simulation.people.populations import Population
 
 GATES = ["Nörd", "Süd", "3"]
 LONG = "origin,destination,count\nNörd,Süd,1200\nSüd,3,5\n"

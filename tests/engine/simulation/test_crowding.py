@@ -7,8 +7,8 @@ from validation import buildings
 
 import crowdflow
 from crowdflow.simulation.models.song import CLOTHING, lens, own_density, psychological_range
-from crowdflow.simulation.neighbours import Neighbours
-from crowdflow.simulation.walkers import WALKER
+from crowdflow.simulation.stepping.neighbours import Neighbours
+from crowdflow.simulation.stepping.walkers import WALKER
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from shapely import box
 from validation import buildings
 
 import crowdflow
-from crowdflow.simulation.model_choice import load_parameters
+from crowdflow.simulation.people.model_choice import load_parameters
 
 
 def test_known_parameters_come_back():

@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 from validation.base_cases import ring_flow
 
 from crowdflow.simulation.models import MODELS
-from crowdflow.simulation.neighbours import Neighbours, list_neighbours, sort_walkers
-from crowdflow.simulation.space.walls import build_walls
-from crowdflow.simulation.walkers import WALKER
+from crowdflow.simulation.stepping.neighbours import Neighbours, list_neighbours, sort_walkers
+from crowdflow.simulation.stepping.walkers import WALKER
+from crowdflow.site.walls import build_walls
 
 ADULT = {
     "free_speed": 1.23,

@@ -17,8 +17,10 @@ from ...feedback import Feedback, Stage
 from ...fields import PED_DAY
 from ...io.rasters import Raster
 from ...io.tables import TableSource
+from ...simulation.people.model_choice import read_walking
+from ...simulation.runs.replication import Runs
 from ..judgement.bottlenecks import bottlenecks
-from ..study import Plan, Study, described
+from ..study import Counting, Period, Plan, Study, described
 from .changes import BASE, Changes, by_alternative
 from .densities import compare_densities
 from .outcomes import Outcome, Trials
@@ -99,12 +101,25 @@ def compare_alternatives(
     log = Stage(feedback)
     check_number("The number of replications, which give the noise,", replications, 2, whole=True)
     shares, proposals = read_weights(weights), by_alternative(alternatives)
-    plan = Plan(streets, buildings, markets, plots, transit, unlinks, obstacles, entrances)
-    counting = load_model(count_model), default_speed, cap, profile
-    study = Study(
-        area, hour, duration, seed, *counting, model, population, replications, cell_size, scheduler
+    plan = Plan(
+        streets=streets,
+        buildings=buildings,
+        markets=markets,
+        plots=plots,
+        transit=transit,
+        unlinks=unlinks,
+        obstacles=obstacles,
+        entrances=entrances,
     )
-    study.check(plan, log)
+    study = Study(
+        area=area,
+        period=Period(hour=hour, duration=duration, profile=profile),
+        counting=Counting(model=load_model(count_model), default_speed=default_speed, cap=cap),
+        walking=read_walking(log, model=model, mix=population),
+        mix=population,
+        runs=Runs(seed=seed, replications=replications, scheduler=scheduler),
+        cell_size=cell_size,
+    )
     edges = np.linspace(0, 1, len(proposals) + 2)
     trials = Trials(study, plan, Stage(log, *edges[:2]))
     base, said = trials.base, list(log.warnings)
@@ -174,7 +189,7 @@ def _street_changes(study: Study, base: Outcome, other: Outcome, log: Feedback) 
     )
     slope = sum(
         t.coefficient
-        for t in study.equation.terms
+        for t in study.counting.model.terms
         if t.field == "SegLength" and t.transform == "none"
     )
     kept = found.dropna(subset=["base_id", "alt_id"])

@@ -10,10 +10,10 @@ import shapely
 from scipy.ndimage import uniform_filter
 
 from ...io.rasters import Grid, Raster
-from ...simulation.crowd import Crowd
 from ...simulation.measurement.encounters import CONFLICT, Encounters
 from ...simulation.measurement.instruments import NewGauge
-from ...simulation.replication import Scene
+from ...simulation.runs.scene import Scene
+from ...simulation.stepping.crowd import Crowd
 from ..judgement.fruin import DENSITIES, DENSITY_UNIT, LEVELS, level_of
 
 WINDOW, PERIOD = 3, 10.0
@@ -34,8 +34,10 @@ class Experience:
     """An instrument. ``runs`` has each run's measures, by their names in the scorecard."""
 
     def __init__(self, scene: Scene) -> None:
-        space, origin = scene.floor.space, scene.floor.origin
-        self._grid = grid = Grid.covering(shapely.buffer(space.outline, 1), 1.0, scene.area.crs)
+        space, origin = scene.site.space, scene.floor.origin
+        self._grid = grid = Grid.covering(
+            shapely.buffer(space.outline, 1), 1.0, scene.site.area.crs
+        )
         room = np.zeros(grid.shape)
         for east, south in np.ndindex(_FINE, _FINE):
             dx, dy = (east + 0.5) / _FINE - 0.5, (south + 0.5) / _FINE - 0.5

@@ -14,10 +14,10 @@ from ...demand.od_matrix import Demand
 from ...feedback import Feedback, Stage
 from ...fields import COUNT, PED_DAY
 from ...io.rasters import Raster
-from ...layers import ANY_KIND, LINES, POLYGONS, checked_layer, optional_layer
+from ...layers import ANY_KIND, LINES, POLYGONS, checked_layer, optional_layer, polygons_of
 from ...network.attractions import attraction_reach
-from ...simulation.replication import Simulation
-from ...walkable import polygons_of
+from ...simulation.runs.replication import Simulation
+from ...site.site import Site
 from ..study import Plan, Study
 from .changes import Changes, changed_plan, opened
 from .experience import Experience
@@ -44,18 +44,19 @@ class Trials:
 
     def __init__(self, study: Study, plan: Plan, log: Feedback) -> None:
         self._study, self._plan = study, plan
+        site = study.checked_site(plan, log)
         self._plots = self._plots_of(plan, log)
         segments = study.segments(plan, Stage(log, 0, 0.05))
         self._segments, streets = segments, checked_layer(segments, "streets", [LINES], log)
         self._crs, self._lengths = streets.crs, shapely.length(streets.shapes)
         self._homes = gpd.GeoDataFrame(geometry=shapely.centroid(streets.shapes), crs=streets.crs)
         counts = study.counts(plan._replace(plots=self._plots), segments, Stage(log, 0.05, 0.2))
-        self.base = self._outcome(plan, counts, log)
+        self.base = self._outcome(plan, site, counts, log)
 
     def run(self, changes: Changes, log: Feedback) -> Outcome:
         study, base = self._study, self._plan
         plan, counts = changed_plan(base, changes, log), self.base.counts
-        study.check(plan, log)
+        site = study.checked_site(plan, log)
         if set(changes) - {"obstacles", "new_obstacles"}:
             same = plan.streets is base.streets
             segments = self._segments if same else study.segments(plan, Stage(log, 0, 0.05))
@@ -64,18 +65,18 @@ class Trials:
             counts = study.counts(plan._replace(plots=plots), segments, Stage(log, 0.05, 0.2))
         if "new_obstacles" in changes:
             self._warn_if_outside(changes["new_obstacles"], log)
-        return self._outcome(plan, counts, log)
+        return self._outcome(plan, site, counts, log)
 
-    def _outcome(self, plan: Plan, counts: gpd.GeoDataFrame, log: Feedback) -> Outcome:
+    def _outcome(self, plan: Plan, site: Site, counts: gpd.GeoDataFrame, log: Feedback) -> Outcome:
         study, base = self._study, self._plan
         demand = study.demand(plan, counts, Stage(log, 0.2, 0.25))
         wanted = demand.od[COUNT].sum()
         if plan.buildings is not base.buildings or plan.obstacles is not base.obstacles:
             # Trips that its obstacles make impossible are not in its own OD table.
             wanted = max(wanted, study.demand(base, counts, _Unheard()).od[COUNT].sum())
-        scene = study.scene(plan, demand, log)
+        scene = study.scene(site, demand, log)
         experience = Experience(scene)
-        simulation = study.walk(scene, False, Stage(log, 0.25, 1), [experience])
+        simulation = study.walk(scene, Stage(log, 0.25, 1), [experience])
         # From the base's streets, so that closing a remote street does not raise the mean.
         reach = attraction_reach(
             counts, plan.markets, _MARKET_REACH, "M", origins=self._homes, feedback=_Unheard()
@@ -88,7 +89,7 @@ class Trials:
         return Outcome(counts, demand, simulation, experience.peak_density(), runs, served)
 
     def _plots_of(self, plan: Plan, log: Feedback) -> gpd.GeoDataFrame | None:
-        needed = any(term.field.startswith("Plot_") for term in self._study.equation.terms)
+        needed = any(term.field.startswith("Plot_") for term in self._study.counting.model.terms)
         if plan.plots is not None or not needed:
             return plan.plots
         crs = checked_layer(plan.streets, "streets", [LINES], log).crs

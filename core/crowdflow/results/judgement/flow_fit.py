@@ -16,9 +16,9 @@ from ...network.drawing.levels import find_levels
 from ...network.segments import Segments, split_layer
 from ...simulation.measurement.counting import CountingLines
 from ...simulation.measurement.trajectories import Walks, read_walks
-from ...simulation.site import read_site
-from ...simulation.walkers import TICK
-from ...walkable import Walkable
+from ...simulation.stepping.walkers import TICK
+from ...site.site import SiteLayers, read_site
+from ...site.walkable import Walkable
 from .street_flows import hourly_flows
 
 GOOD_FIT = 5.0
@@ -50,7 +50,8 @@ def compare_flows(
     feedback = Stage(feedback)
     check_period(hour, duration, None)
     check_number("The widest counting line", widest, 1, 200)
-    outline, space = read_site(area, obstacles, None, None, feedback)
+    site = read_site(SiteLayers(area=area, obstacles=obstacles), feedback)
+    outline, space = site.area, site.space
     layer = checked_layer(streets, "streets", [LINES], feedback, outline.crs)
     expected = hourly_flows(layer, count_field, unit, profile, feedback)[:, int(hour)]
     walks = read_walks(trajectories, feedback, outline.crs)

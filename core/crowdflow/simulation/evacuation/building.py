@@ -11,19 +11,16 @@ import numpy as np
 from ...errors import InputError, some_of
 from ...feedback import Feedback
 from ...fields import GATE, find_field, is_true
-from ...io.rasters import Grid
 from ...io.tables import name_key
 from ...layers import ANY_KIND, Layer, checked_layer
 from ...names import names_of
-from ...walkable import Walkable
-from ..crowd import Behaviour, Crowd, new_people
-from ..doors import FREE_FLOW, new_doors
-from ..goals import Goals
-from ..models.interface import Model
-from ..populations import Population
-from ..site import optional_numbers
-from ..space.floor import Floor, build_floor
-from ..terrain import Terrain
+from ...site.features import optional_numbers
+from ..people.populations import Population
+from ..routing.floor import Floor
+from ..routing.goals import Goals
+from ..runs.scene import Scene
+from ..stepping.crowd import Behaviour, Crowd, new_people
+from ..stepping.doors import FREE_FLOW, new_doors
 from .escape import METHODS, WAYFINDING, Escape
 from .occupants import Occupants
 from .wayfinding import Search, Views, viewpoints
@@ -68,26 +65,23 @@ def read_exits(
 
 
 class Building:
-    """A scene in which everyone starts on the floor."""
+    """Fills a scene with people who all start on the floor."""
 
     least_length = 0.0
 
     def __init__(
         self,
-        area: Layer,
-        grid: Grid,
         goals: Goals,
         occupants: Occupants,
         exits: Exits,
-        targets: Layer | None,
-        method: str,
-        view_distance: float,
-        model: Model,
+        *,
         population: Population,
-        terrain: Terrain,
+        method: str,
+        targets: Layer | None = None,
+        view_distance: float = 0.0,
     ) -> None:
-        self.area, self.grid, self.exits, self.occupants = area, grid, exits, occupants
-        self._model, self._population, self._terrain = model, population, terrain
+        self.goals, self.exits, self.occupants = goals, exits, occupants
+        self._population, self._view_distance = population, view_distance
         groups, self.size = occupants.groups, occupants.size
         self._shares = [population.shares(mix) for mix in groups["population"]]
         self._methods = self._positions("method", METHODS, METHODS.index(method))
@@ -97,29 +91,33 @@ class Building:
             for row, via in groups["via"].items()
         ]
         searching = (self._methods == WAYFINDING).any()
-        lookouts = list(viewpoints(goals.space)[:, None]) if searching else []
-        self.floor: Floor = build_floor(goals.space, [*goals.spots, *lookouts])
-        self._views = None
-        if len(lookouts):
-            numbers = range(len(goals.spots), len(goals.spots) + len(lookouts))
-            self._views = Views(self.floor, numbers, range(len(exits.names)), view_distance)
-        self._refuse_sealed(goals.space, list(goals.numbers))
+        self._lookouts = [
+            goals.add_spots(f"viewpoint {number}", point[None])
+            for number, point in enumerate(viewpoints(goals.space) if searching else ())
+        ]
 
-    def set_up(self, random: np.random.Generator) -> tuple[Crowd, Sequence[Behaviour]]:
+    def prepare(self, floor: Floor) -> None:
+        self._views = None
+        if self._lookouts:
+            exits = range(len(self.exits.names))
+            self._views = Views(floor, self._lookouts, exits, self._view_distance)
+        self._refuse_sealed(floor, list(self.goals.numbers))
+
+    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
         group, points = self.occupants.draw(random)
         people, exits = new_people(group), self.exits
         people["t_due"] = random.uniform(
             *self.occupants.groups[["delay", "delay_max"]].to_numpy()[group].T
         )
         self._population.draw(people, self._shares, random)
-        crowd = Crowd(self.floor, people, self._model, new_doors(exits.widths, exits.caps))
+        crowd = Crowd(scene.floor, people, scene.walking.model, new_doors(exits.widths, exits.caps))
         search = Search(self._views, len(people), random) if self._views else None
         flows = np.minimum(FREE_FLOW * exits.widths, exits.caps)
-        local = np.round(points - self.floor.origin, 4)
+        local = np.round(points - scene.floor.origin, 4)
         escape = Escape(
             crowd, local, flows, self._methods, self._assigned, self._routes, search, random
         )
-        return crowd, [escape, self._terrain]
+        return crowd, [escape]
 
     def describe(self, crowd: Crowd, behaviours: Sequence[Behaviour]) -> dict[str, object]:
         groups, escape = self.occupants.groups, behaviours[0]
@@ -146,14 +144,14 @@ class Building:
             )
         return np.array([keys.get(key, default) for key in given])
 
-    def _refuse_sealed(self, space: Walkable, titles: list[str]) -> None:
-        layer, parts = self.occupants.layer, [self.floor.parts(goal) for goal in range(len(titles))]
+    def _refuse_sealed(self, floor: Floor, titles: list[str]) -> None:
+        layer, parts = self.occupants.layer, [floor.parts(goal) for goal in range(len(titles))]
         any_exit = set().union(*parts[: len(self.exits.names)])
         sealed: dict[str, list[int]] = {}
         for row, places, own, route in zip(
             self.occupants.groups.index, self.occupants.places, self._assigned, self._routes
         ):
-            here = set(space.part_at(places).tolist())
+            here = set(floor.level.space.part_at(places).tolist())
             needs = {
                 "any open exit": any_exit,
                 **{titles[g]: parts[g] for g in (*route, own) if g >= 0},

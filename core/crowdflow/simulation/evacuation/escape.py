@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..crowd import Crowd
-from ..walkers import LEAVE, PASS, TICK
+from ..stepping.crowd import Crowd
+from ..stepping.walkers import LEAVE, PASS, TICK
 from .wayfinding import Search
 
 METHODS = ("quickest", "shortest", "wayfinding")

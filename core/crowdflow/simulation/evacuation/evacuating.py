@@ -12,16 +12,22 @@ import shapely
 
 from ...errors import check_choice, check_number
 from ...feedback import Feedback, Stage
-from ...io.rasters import Grid, Raster
+from ...io.rasters import Raster
 from ...io.tables import TableSource
 from ...layers import ANY_KIND, POINTS, POLYGONS, checked_layer, optional_layer
-from ..goals import Goals
+from ...site.site import SiteLayers, read_site
 from ..measurement.counting import steady_flow
 from ..measurement.heat_maps import StandingStill
-from ..model_choice import model_and_population
-from ..replication import Simulation, Trajectories, check_runs, replicate, spread_over_runs
-from ..site import read_site
-from ..terrain import Terrain
+from ..people.model_choice import read_walking
+from ..routing.goals import Goals
+from ..runs.replication import (
+    Runs,
+    Simulation,
+    Trajectories,
+    replicate,
+    spread_over_runs,
+)
+from ..runs.scene import Scene
 from .building import Building, Exits, read_exits
 from .escape import METHODS
 from .occupants import read_occupants
@@ -71,32 +77,38 @@ def evacuate(
     ``design_flow`` caps the other exits, in people a second for each metre of width.
     """
     feedback = Stage(feedback)
-    check_runs(seed, replications)
+    runs = Runs(
+        seed=seed,
+        replications=replications,
+        peak_period=peak_period,
+        trajectories=trajectories,
+        scheduler=scheduler,
+    )
     check_choice("The way to walk", method, METHODS)
     check_number("The view distance", view_distance, 3)
     if design_flow is not None:
         check_number("The design flow", design_flow, above=True)
-    walking, people = model_and_population(model, parameter_file, population, cohorts, feedback)
-    outline, space = read_site(area, obstacles, None, None, feedback)
-    grid, goals = Grid.covering(space.outline, cell_size, outline.crs), Goals(space)
-    inside = checked_layer(occupants, "occupants", [POINTS, POLYGONS], feedback, outline.crs)
+    walking = read_walking(
+        feedback, model=model, mix=population, cohorts=cohorts, parameter_file=parameter_file
+    )
+    drawn = SiteLayers(
+        area=area, obstacles=obstacles, elevation=elevation, stairs=stairs, slow_zones=slow_zones
+    )
+    site = read_site(drawn, feedback)
+    goals, crs = Goals(site.space), site.area.crs
+    inside = checked_layer(occupants, "occupants", [POINTS, POLYGONS], feedback, crs)
     building = Building(
-        outline,
-        grid,
         goals,
-        read_occupants(inside, space, _DENSEST, feedback),
-        read_exits(exits, goals, outline, design_flow, feedback),
-        optional_layer(targets, "targets", ANY_KIND, feedback, outline.crs),
-        method,
-        view_distance,
-        walking,
-        people,
-        Terrain(space, outline.crs, elevation, stairs, slow_zones, feedback),
+        read_occupants(inside, site.space, _DENSEST, feedback),
+        read_exits(exits, goals, site.area, design_flow, feedback),
+        population=walking.population,
+        method=method,
+        targets=optional_layer(targets, "targets", ANY_KIND, feedback, crs),
+        view_distance=view_distance,
     )
-    standing = StandingStill(grid, space.shape, building.floor.origin)
-    result = replicate(
-        building, seed, replications, peak_period, trajectories, feedback, [standing], scheduler
-    )
+    scene = Scene(site, building, walking=walking, cell_size=cell_size)
+    standing = StandingStill(scene.grid, site.space.shape, scene.floor.origin)
+    result = replicate(scene, runs, feedback, [standing])
     times = result.people.pivot(index="run", columns="id", values="t_end").fillna(np.inf)
     ranks = {
         f"{share}% out (s)": np.percentile(times, share, axis=1, method="inverted_cdf")

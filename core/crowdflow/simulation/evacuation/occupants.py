@@ -13,9 +13,9 @@ from ...errors import InputError
 from ...feedback import Feedback
 from ...fields import COUNT, find_field, read_numbers
 from ...layers import POINTS, Layer
-from ...walkable import CLEARANCE, Walkable
-from ..replication import check_size
-from ..site import optional_numbers, optional_texts
+from ...site.features import optional_numbers, optional_texts
+from ...site.walkable import CLEARANCE, Walkable
+from ..runs.replication import check_size
 
 _TOO_CLOSE = 0.2
 _LOOSEST = 3.0

@@ -12,11 +12,11 @@ import numpy as np
 import shapely
 
 from ...compiled import hot
-from ...walkable import Walkable
-from ..crowd import Crowd
-from ..space.floor import Floor
-from ..space.walls import Walls, sees
-from ..walkers import PASS
+from ...site.walkable import Walkable
+from ...site.walls import Walls, sees
+from ..routing.floor import Floor
+from ..stepping.crowd import Crowd
+from ..stepping.walkers import PASS
 
 _MOST_VIEWPOINTS = 250
 _FINEST = 3.0

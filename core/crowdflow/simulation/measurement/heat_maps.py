@@ -14,7 +14,7 @@ from ...compiled import hot, inlined
 from ...errors import InputError, check_number
 from ...feedback import Feedback
 from ...io.rasters import Grid, Raster
-from ..crowd import Crowd
+from ..stepping.crowd import Crowd
 from .instruments import NewGauge
 
 _STILL = 0.2

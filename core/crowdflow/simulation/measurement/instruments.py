@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Callable, Protocol
 
-from ..crowd import Behaviour, Crowd
+from ..stepping.crowd import Behaviour, Crowd
 from .strides import Observer
 
 

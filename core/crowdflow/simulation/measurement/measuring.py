@@ -14,8 +14,8 @@ from ...feedback import Feedback, Stage
 from ...io.rasters import Grid
 from ...layers import LINES, POLYGONS, Layer, optional_layer
 from ...names import names_of
-from ...walkable import walkable_space
-from ..walkers import TICK
+from ...site.walkable import walkable_space
+from ..stepping.walkers import TICK
 from .counting import CountingAreas, CountingLines, steady_flow
 from .encounters import Encounters
 from .heat_maps import Footfall, HeatMaps, Maps

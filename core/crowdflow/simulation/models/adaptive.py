@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compiled import hot, inlined
-from ..neighbours import Neighbours
-from ..walkers import GONE, LEAVE, STAND
+from ..stepping.neighbours import Neighbours
+from ..stepping.walkers import GONE, LEAVE, STAND
 from .interface import Model, felt_walls, goes_first
 
 _ADULT_ADAPTION = 0.218

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...compiled import hot, inlined
-from ..neighbours import Neighbours
-from ..walkers import GONE
+from ..stepping.neighbours import Neighbours
+from ..stepping.walkers import GONE
 from .interface import Model, felt_walls
 
 _HALF_VIEW = np.radians(60)

@@ -8,7 +8,7 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ...compiled import inlined
-from ..neighbours import Neighbours
+from ..stepping.neighbours import Neighbours
 
 
 class Model(NamedTuple):

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...compiled import hot
-from ..neighbours import Neighbours
-from ..walkers import GONE
+from ..stepping.neighbours import Neighbours
+from ..stepping.walkers import GONE
 from .interface import Model
 
 NORMAL_WALKING = {"acceleration_time": 0.96, "interaction": 11.46, "interaction_distance": 0.33}

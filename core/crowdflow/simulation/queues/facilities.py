@@ -11,8 +11,8 @@ import shapely
 from ...errors import InputError
 from ...io.tables import name_key
 from ...layers import LINES, Layer
-from ..goals import Goals
-from ..site import optional_numbers, optional_texts
+from ...site.features import optional_numbers, optional_texts
+from ..routing.goals import Goals
 
 KINDS = ("place", "counter", "gate", "vehicle")
 SPACING = 0.65

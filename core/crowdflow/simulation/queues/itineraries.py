@@ -14,16 +14,15 @@ from ...demand.od_matrix import LONGEST_DURATION
 from ...errors import InputError, check_number, some_of
 from ...feedback import Feedback, Stage
 from ...fields import COUNT, DESTINATION, ORIGIN
-from ...io.rasters import Grid
 from ...io.tables import TableSource, is_total, name_key, read_table
 from ...layers import ANY_KIND, checked_layer
-from ..crowd import Behaviour, Crowd
-from ..goals import Goals, stops_in
-from ..model_choice import model_and_population
-from ..replication import Simulation, Trajectories, check_runs, replicate
-from ..site import read_site
-from ..terrain import Terrain
-from ..traffic import Traffic, report_arrivals
+from ...site.site import SiteLayers, read_site
+from ..people.model_choice import read_walking
+from ..routing.goals import Goals, stops_in
+from ..runs.replication import Runs, Simulation, Trajectories, replicate
+from ..runs.scene import Scene
+from ..stepping.crowd import Behaviour, Crowd
+from ..traffic.trips import Trips, report_arrivals
 from .facilities import Facility, read_facilities
 from .services import ServiceBook, queue_lengths, waiting_at
 from .visiting import Queues
@@ -64,11 +63,20 @@ def simulate_queues(
     """Walk each group's ``count`` along its ``route``: ``stair > ticket machine > gate``."""
     feedback = Stage(feedback)
     check_number("The duration", duration, 0, LONGEST_DURATION)
-    check_runs(seed, replications)
-    walking, people = model_and_population(model, None, population, cohorts, feedback)
-    outline, space = read_site(area, obstacles, None, None, feedback)
-    grid, goals = Grid.covering(space.outline, cell_size, outline.crs), Goals(space)
-    layer = checked_layer(facilities, "facilities", ANY_KIND, feedback, outline.crs)
+    runs = Runs(
+        seed=seed,
+        replications=replications,
+        peak_period=peak_period,
+        trajectories=trajectories,
+        scheduler=scheduler,
+    )
+    walking = read_walking(feedback, model=model, mix=population, cohorts=cohorts)
+    drawn = SiteLayers(
+        area=area, obstacles=obstacles, elevation=elevation, stairs=stairs, slow_zones=slow_zones
+    )
+    site = read_site(drawn, feedback)
+    goals = Goals(site.space)
+    layer = checked_layer(facilities, "facilities", ANY_KIND, feedback, site.area.crs)
     known = read_facilities(layer, goals)
     trips, routes = _read_itineraries(itineraries, known, feedback)
     # To a journey, facilities that serve side by side are one goal.
@@ -80,15 +88,16 @@ def simulate_queues(
         )
         for key, twins in known.items()
     }
-    terrain = Terrain(space, outline.crs, elevation, stairs, slow_zones, feedback)
     legs = [[goal_of[key] for key in route] for route in routes]
-    hall = _Hall(outline, grid, goals, trips, legs, duration, walking, people, terrain, feedback)
+    hall = _Hall(
+        goals, trips, legs, duration=duration, population=walking.population, feedback=feedback
+    )
     hall.facilities = {
         goal_of[key]: twins for key, twins in known.items() if twins[0].kind != "place"
     }
     book = ServiceBook()
     result = replicate(
-        hall, seed, replications, peak_period, trajectories, feedback, [book], scheduler
+        Scene(site, hall, walking=walking, cell_size=cell_size), runs, feedback, [book]
     )
     report_arrivals(result.people, feedback)
 
@@ -156,7 +165,7 @@ def _read_itineraries(
     return trips, routes
 
 
-class _Hall(Traffic):
+class _Hall(Trips):
     facilities: dict[int, list[Facility]]
 
     def behaviours(self, crowd: Crowd, random: np.random.Generator) -> list[Behaviour]:

@@ -7,8 +7,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..crowd import Crowd
-from ..walkers import DIRECT, LEAVE, STAND, TICK
+from ..stepping.crowd import Crowd
+from ..stepping.walkers import DIRECT, LEAVE, STAND, TICK
 from .facilities import Facility
 
 _JOINS_WITHIN = 2.0

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ...layers import Layer
-from ..crowd import Behaviour, Crowd
+from ..stepping.crowd import Behaviour, Crowd
 from .facilities import Facility
 from .visiting import Queues
 

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ..crowd import Crowd
-from ..journeys import Journeys
+from ..stepping.crowd import Crowd
+from ..traffic.journeys import Journeys
 from .facilities import Facility
 from .lines import Line, Platform
 

@@ -1,0 +1,140 @@
+"""From pavements, crossings and twin carriageways, each mapped apart, to one line for a street."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..feedback import Feedback
+from ..network.segments import number_nodes, straight_pieces
+from .tags import PATHS, ROADS
+
+LINK = "link"
+"""The ``highway`` of a line that was added to keep the network joined."""
+
+_MOSTLY = 0.8
+_SAMPLES = np.linspace(0.05, 0.95, 10)
+
+
+def between_junctions(ways: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Cut the ways wherever they share a node."""
+    ends, row = straight_pieces(np.asarray(ways.geometry))
+    nodes = number_nodes(ends)
+    stops = (np.bincount(nodes.ravel())[nodes[:, 1]] != 2) | (np.diff(row, append=-1) != 0)
+    last = np.flatnonzero(stops)
+    edge = np.cumsum(stops) - stops
+    points = np.insert(ends[:, 0], last + 1, ends[last, 1], axis=0)
+    lines = shapely.linestrings(points, indices=np.insert(edge, last + 1, edge[last]))
+    return ways.iloc[row[last]].set_geometry(lines, crs=ways.crs).reset_index(drop=True)
+
+
+def to_centre_lines(
+    ways: gpd.GeoDataFrame, buildings: np.ndarray, reach: float, feedback: Feedback
+) -> gpd.GeoDataFrame:
+    """Drop the lines that run within ``reach`` of a road, and join what led to them to that road.
+
+    ``ways`` has ``level``, ``oneway`` and ``beside``, which marks tagged pavements and crossings.
+    """
+    edges = between_junctions(ways)
+    twin = _second_carriageways(edges, 2 * reach)
+    roads = edges[edges["highway"].isin(ROADS) & ~twin]
+    walls = shapely.STRtree(buildings)
+    paths = edges[edges["highway"].isin(PATHS)]
+    limit = np.where(paths["beside"], 2 * reach, reach)
+    points = shapely.line_interpolate_point(
+        np.asarray(paths.geometry)[:, None], _SAMPLES, normalized=True
+    )
+    levels = np.repeat(paths["level"].to_numpy(), len(_SAMPLES))
+    kerbs = edges[edges["highway"].isin(ROADS)]
+    to_road = shapely.length(_ways_to(points.ravel(), levels, kerbs, walls, 2 * reach))
+    alongside = (to_road.reshape(points.shape) <= limit[:, None]).mean(axis=1) >= _MOSTLY
+    dropped = twin.copy()
+    dropped[paths.index[alongside]] = True
+
+    ends = np.stack(
+        [shapely.get_coordinates(shapely.get_point(edges.geometry.values, i)) for i in (0, -1)],
+        axis=1,
+    )
+    nodes = number_nodes(ends)
+    while True:  # an end that cannot be linked keeps the lines that it stood on
+        loose = np.setdiff1d(np.intersect1d(nodes[dropped], nodes[~dropped]), nodes[roads.index])
+        edge, end = np.nonzero(np.isin(nodes, loose) & dropped[:, None])
+        once = np.unique(nodes[edge, end], return_index=True)[1]
+        level = edges["level"].to_numpy()[edge[once]]
+        links = _ways_to(shapely.points(ends[edge, end][once]), level, roads, walls, 3 * reach)
+        stranded = loose[shapely.is_missing(links)]
+        if not len(stranded):
+            break
+        dropped &= ~np.isin(nodes, stranded).any(axis=1)
+    road_ends = np.intersect1d(
+        nodes[dropped], np.flatnonzero(np.bincount(nodes[~dropped].ravel()) == 1)
+    )
+    for row, side in zip(*np.nonzero(np.isin(nodes[roads.index], road_ends))):
+        links = np.append(links, _way_on(roads, row, side, walls, 2 * reach))
+        level = np.append(level, roads["level"].iloc[row])
+    feedback.info(
+        f"Centre lines: {edges.length[dropped & ~twin].sum() / 1000:.1f} km of pavements and "
+        f"crossings and {edges.length[dropped & twin].sum() / 1000:.1f} km of second carriageways "
+        f"were merged into their streets, with {len(links):,} links."
+    )
+    added = gpd.GeoDataFrame({"highway": LINK, "level": level}, geometry=links, crs=ways.crs)
+    return pd.concat([edges[~dropped], added[added.length > 0]], ignore_index=True)
+
+
+def _ways_to(
+    points: np.ndarray,
+    levels: np.ndarray,
+    roads: gpd.GeoDataFrame,
+    walls: shapely.STRtree,
+    furthest: float,
+) -> np.ndarray:
+    """The way from each point to the nearest road on its level, if no building blocks it."""
+    ways = np.full(len(points), None, object)
+    for level, group in roads.groupby("level"):
+        lines, own = np.asarray(group.geometry), np.flatnonzero(levels == level)
+        found, road = shapely.STRtree(lines).query_nearest(points[own], furthest, all_matches=False)
+        ways[own[found]] = shapely.shortest_line(points[own[found]], lines[road])
+    way, building = walls.query(ways, "intersects")
+    through = shapely.length(shapely.intersection(ways[way], walls.geometries[building]))
+    ways[way[through > 1.0]] = None
+    return ways
+
+
+def _way_on(
+    roads: gpd.GeoDataFrame, row: int, side: int, walls: shapely.STRtree, furthest: float
+) -> np.ndarray:
+    """From the end of a road whose sequel was dropped, to the nearest road that lies ahead."""
+    end, before = shapely.get_coordinates(roads.geometry.iloc[row])[[-1, -2] if side else [0, 1]]
+    near = roads.iloc[roads.sindex.query(shapely.Point(end), "dwithin", distance=furthest)]
+    nearest = shapely.get_coordinates(
+        shapely.shortest_line(np.asarray(near.geometry), shapely.Point(end))
+    )[::2]
+    ahead = near[(nearest - end) @ (end - before) > 0]
+    return _ways_to(shapely.points([end]), roads["level"].to_numpy()[[row]], ahead, walls, furthest)
+
+
+def _second_carriageways(edges: gpd.GeoDataFrame, reach: float) -> np.ndarray:
+    """Of two one-way lines of one name that run opposite ways side by side, mark one.
+
+    The line that is kept takes the lanes of both.
+    """
+    second = np.zeros(len(edges), bool)
+    one_way = edges[edges["oneway"] & edges["highway"].isin(ROADS) & edges["name"].notna()]
+    for _, street in one_way.groupby(["name", "level"]):
+        lines = np.asarray(street.geometry)
+        start, end = (shapely.get_coordinates(shapely.get_point(lines, i)) for i in (0, -1))
+        course = end - start
+        along = course @ np.linalg.svd(course, full_matrices=False)[2][0]
+        back = along < 0
+        if back.all() or not back.any():
+            continue
+        if shapely.length(lines[back]).sum() > shapely.length(lines[~back]).sum():
+            back = ~back
+        points = shapely.line_interpolate_point(lines[:, None], _SAMPLES, normalized=True)
+        opposite = np.where(back, shapely.union_all(lines[~back]), shapely.union_all(lines[back]))
+        paired = (shapely.distance(points, opposite[:, None]) <= reach).mean(axis=1) >= _MOSTLY
+        second[street.index[paired & back]] = True
+        edges.loc[street.index[paired & ~back], "lanes"] *= 2
+    return second

@@ -1,0 +1,106 @@
+"""Reading tagged features from an OpenStreetMap file, and what the tags mean here."""
+
+from __future__ import annotations
+
+import warnings
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+
+from ..errors import InputError
+from ..feedback import Feedback
+
+ROADS = (
+    *("trunk", "primary", "secondary", "tertiary"),
+    *("trunk_link", "primary_link", "secondary_link", "tertiary_link"),
+    *("unclassified", "residential", "living_street", "pedestrian", "road"),
+)
+PATHS = ("footway", "path", "cycleway", "steps", "track", "bridleway")
+_MARKET_AMENITIES = (
+    *("restaurant", "cafe", "fast_food", "bar", "pub", "biergarten", "ice_cream", "food_court"),
+    *("pharmacy", "bank", "post_office", "marketplace"),
+)
+_WELCOME = ("yes", "designated", "permissive", "destination")
+
+
+def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFrame:
+    """One of GDAL's layers: ``points``, ``lines`` or ``multipolygons``."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # GDAL's notes on broken rings; they are counted below
+            if pyogrio.read_info(path, layer=layer)["driver"] != "OSM":
+                raise pyogrio.errors.DataSourceError("another format")
+            features = gpd.read_file(path, layer=layer, on_invalid="ignore", engine="pyogrio")
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(
+            f"'{path.name}' cannot be read as OpenStreetMap data ({error}). Choose a whole .osm "
+            "or .pbf file."
+        ) from None
+    broken = features.geometry.isna()
+    if broken.any():
+        feedback.warn(f"{broken.sum():,} {layer} are incomplete in the file, and are left out.")
+    if "osm_way_id" in features:
+        features["osm_id"] = features["osm_id"].fillna(features["osm_way_id"])
+    return features[~broken].reset_index(drop=True)
+
+
+def tag(features: pd.DataFrame, key: str) -> pd.Series:
+    """A tag's values, or empty text. GDAL gives some tags a field, and lumps the rest together."""
+    if key in features:
+        return features[key].fillna("").astype(str)
+    lump = features["other_tags"].fillna("").astype(str)
+    return lump.str.extract(f'(?:^|,)"{key}"=>"([^"]*)"')[0].fillna("")
+
+
+def number_tag(features: pd.DataFrame, key: str) -> np.ndarray:
+    return tag(features, key).str.extract(r"^(-?\d+(?:\.\d+)?)(?: ?m)?$")[0].to_numpy(float)
+
+
+def is_walkable(ways: pd.DataFrame) -> pd.Series:
+    """Streets and paths open to people on foot; not driveways, car parks or road tunnels."""
+    highway, foot = tag(ways, "highway"), tag(ways, "foot")
+    for_cars = (
+        tag(ways, "service").isin(("driveway", "parking_aisle", "drive-through"))
+        | (tag(ways, "motorroad") == "yes")
+        | (tag(ways, "tunnel") == "yes") & ~highway.isin((*PATHS, "pedestrian"))
+    )
+    closed = tag(ways, "access").isin(("no", "private")) | for_cars
+    return (
+        highway.isin((*ROADS, *PATHS, "service"))
+        & ~foot.isin(("no", "private"))
+        & (~closed | foot.isin(_WELCOME))
+    )
+
+
+def is_building(areas: pd.DataFrame) -> pd.Series:
+    """Buildings that stand on the ground: not roofs, nor those above or below it."""
+    return (
+        ~tag(areas, "building").isin(("", "no", "roof", "bridge"))
+        & (tag(areas, "location") != "underground")
+        & ~(number_tag(areas, "layer") < 0)
+        & ~(number_tag(areas, "building:min_level") > 0)
+    )
+
+
+def market_kind(features: pd.DataFrame) -> pd.Series:
+    """Retail, services, food and drink. A mall is not counted beside its shops."""
+    shop, amenity = tag(features, "shop"), tag(features, "amenity")
+    shop = shop.where(~shop.isin(("no", "vacant", "mall")), "")
+    return shop.where(shop != "", amenity.where(amenity.isin(_MARKET_AMENITIES), ""))
+
+
+def stop_kind(features: pd.DataFrame) -> pd.Series:
+    railway = tag(features, "railway")
+    kind = railway.where(railway.isin(("station", "halt", "tram_stop")), "")
+    kind = kind.mask((kind == "") & (tag(features, "highway") == "bus_stop"), "bus_stop")
+    return kind.mask(
+        (kind == "") & (tag(features, "amenity") == "ferry_terminal"), "ferry_terminal"
+    )
+
+
+def school_kind(features: pd.DataFrame) -> pd.Series:
+    amenity = tag(features, "amenity")
+    return amenity.where(amenity.isin(("school", "kindergarten", "college", "university")), "")

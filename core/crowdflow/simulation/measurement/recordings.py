@@ -1,0 +1,231 @@
+"""Trajectories as rows of positions: Jülich's and PedPy's text, CSV, and point layers."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import os
+import re
+import zlib
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from ...errors import InputError, check_choice, check_number, some_of
+from ...feedback import Feedback, Stage
+from ...fields import find_field, read_numbers, require_field
+from ...io.files import written_whole
+from ...io.tables import as_text, decode, read_table
+from ...layers import POINTS, checked_layer
+from .trajectories import FORMAT, read_walks, trajectory_layer
+
+LAB_CRS = "EPSG:32631"
+"""For positions on a laboratory's own grid: any CRS in metres serves."""
+
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+_IDS, _TIMES = ("id", "person", "pedestrian"), ("t", "time", "seconds")
+_FURTHEST = 1e8
+_MOST_POSITIONS = 50_000_000
+
+
+def import_trajectories(
+    source: str | os.PathLike | gpd.GeoDataFrame,
+    *,
+    frame_rate: float | None = None,
+    unit: str | None = None,
+    crs: object = None,
+    feedback: Feedback | None = None,
+) -> gpd.GeoDataFrame:
+    """Read recorded walks into the form that simulations write.
+
+    A text file has the columns id, frame, x and y; its comments may give the frame rate and the
+    unit. A table or a point layer has ``id``, and ``frame`` or ``t`` in seconds.
+    """
+    feedback = Stage(feedback)
+    if source is None:
+        raise InputError("There is nothing to import. Give a file or a point layer.")
+    if isinstance(source, gpd.GeoDataFrame):
+        label, rows, system = _from_points(source, feedback)
+    else:
+        label, rows, stated = _from_file(Path(source), feedback)
+        frame_rate = _agreed(label, "frame rate", frame_rate, stated.get("rate"))
+        unit = _agreed(label, "unit", unit, stated.get("unit"))
+        if unit is None:
+            raise InputError(f"{label} does not say whether x and y are in m or cm. Give the unit.")
+        check_choice("The unit", unit, list(_METRES))
+        rows[["x", "y"]] *= _METRES[unit]
+        system = _metric(crs or stated.get("crs"), feedback)
+    if "t" not in rows:
+        if frame_rate is None:
+            raise InputError(f"{label} does not state its frame rate. Give the frames per second.")
+        check_number("The frame rate", frame_rate, above=True, high=1000)
+        rows["t"] = rows["frame"] / frame_rate
+    lines = _as_lines(label, rows, system, feedback)
+    return lines.to_crs(source.crs) if isinstance(source, gpd.GeoDataFrame) else lines
+
+
+def export_trajectories(
+    trajectories: gpd.GeoDataFrame,
+    path: str | os.PathLike,
+    run: int = 1,
+    *,
+    feedback: Feedback | None = None,
+) -> None:
+    """Write one run as text that PedPy's ``load_trajectory_from_txt`` reads.
+
+    Rows are on whole frames, so a last position that falls between two is not written.
+    """
+    walks = read_walks(trajectories, Stage(feedback))
+    if run not in walks.runs:
+        raise InputError(
+            f"{walks.layer.label} has no run {run}; it has {some_of(np.unique(walks.runs))}."
+        )
+    frame = walks.t / walks.interval
+    kept = (walks.runs[walks.line] == run) & (np.abs(frame - np.round(frame)) < 1e-3)
+    columns = [walks.ids[walks.line], np.round(frame), *walks.xy.T, np.zeros(len(frame))]
+    header = (
+        f"crowdflow trajectories, format {FORMAT}\nframerate: {1 / walks.interval:.10g}\n"
+        f"crs: {walks.layer.crs.to_string()}\nid frame x/m y/m z/m"
+    )
+    with written_whole(path) as draft:
+        np.savetxt(
+            draft,
+            np.column_stack(columns)[kept],
+            "%d %d %.4f %.4f %.0f",
+            header=header,
+            encoding="utf-8",
+        )
+
+
+def _agreed(label: str, what: str, given: object, stated: object) -> Any:
+    if given is not None and stated is not None and given != stated:
+        raise InputError(f"{label} states the {what} {stated}, but {given} was given. Give none.")
+    return stated if given is None else given
+
+
+def _metric(crs: object, feedback: Feedback) -> CRS:
+    if crs is None:
+        feedback.warn(f"No CRS is given, so the positions are placed at the origin of {LAB_CRS}.")
+    try:
+        system = CRS.from_user_input(crs or LAB_CRS)
+    except CRSError:
+        raise InputError(f"The CRS '{crs}' is unknown. Choose one in metres.") from None
+    if system.is_geographic or system.axis_info[0].unit_conversion_factor != 1:
+        raise InputError(
+            f"The CRS {system.name} is not in metres. Load the file as a point layer and import "
+            "that."
+        )
+    return system
+
+
+def _from_points(points: gpd.GeoDataFrame, feedback: Feedback) -> tuple[str, pd.DataFrame, CRS]:
+    layer = checked_layer(points, "positions", [POINTS], feedback)
+    person = require_field(
+        points, find_field(points, *_IDS) or "id", layer.label, "It must say who."
+    )
+    clock = find_field(points, *_TIMES)
+    remedy = "Give each position a 'frame', or a time 't' in seconds."
+    when = read_numbers(points, clock or "frame", layer.label, negative=True, remedy=remedy)
+    x, y = shapely.bounds(layer.shapes)[:, :2].T
+    columns = {
+        "id": points[person].map(as_text).to_numpy(),
+        "t" if clock else "frame": when,
+        "x": x,
+        "y": y,
+    }
+    return layer.label, pd.DataFrame(columns).iloc[layer.present].copy(), layer.crs
+
+
+def _from_file(path: Path, feedback: Feedback) -> tuple[str, pd.DataFrame, dict[str, Any]]:
+    label = f"The trajectory file '{path.name}'"
+    try:
+        data = path.read_bytes()
+        data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{label} cannot be read ({error}). Check its path.") from None
+    text = "" if data[:2] == b"PK" else decode(data, label, feedback)
+    comments = "\n".join(re.findall(r"(?m)^#.*", text))
+    stated: dict[str, Any] = {}
+    for key, pattern, kind in (
+        ("rate", r"(?i)framerate\D*(\d+\.?\d*)", float),
+        ("unit", r"(?i)(?:\bx/|\(in )(mm|cm|m)\b", str.lower),
+        ("crs", r"# crs: (.+)", str.strip),
+        ("format", r"crowdflow trajectories, format (\d+)", int),
+    ):
+        match = re.search(pattern, comments)
+        if match:
+            stated[key] = kind(match[1])
+    if stated.get("format", 0) > FORMAT:
+        raise InputError(f"{label} was written by a newer release. Upgrade Crowdflow.")
+
+    first = re.search(r"(?m)^[^#\r\n]*\S", re.sub(r"(?m)^#.*", "", text[:100_000]))
+    if first and re.fullmatch(r"\s*[-+.\deE]+(\s+[-+.\deE]+){3,}", first[0]):
+        try:
+            columns = np.loadtxt(io.StringIO(text, newline=None), usecols=range(4), ndmin=2)
+        except ValueError as error:
+            raise InputError(
+                f"{label} has a bad row ({error}). Each needs id, frame, x and y."
+            ) from None
+        return label, pd.DataFrame(columns, columns=["id", "frame", "x", "y"]), stated
+
+    table = read_table(
+        path, "trajectory file", lambda row: "x" in row and "y" in row, feedback, data
+    )
+    clock = table.find(*_TIMES)
+    when = {"frame": table.require("frame", "t")} if clock is None else {"t": clock}
+    numbers = {**when, "x": table.require("x"), "y": table.require("y")}
+    rows = {name: table.numbers(column, negative=True) for name, column in numbers.items()}
+    return label, pd.DataFrame({"id": table.texts(table.require(*_IDS)), **rows}), stated
+
+
+def _as_lines(label: str, rows: pd.DataFrame, crs: CRS, feedback: Feedback) -> gpd.GeoDataFrame:
+    if not np.isfinite(rows[["t", "x", "y"]]).all(axis=None) or (rows["id"] == "").any():
+        raise InputError(f"{label} has rows without an id, a time or a position. Remove them.")
+    if rows[["x", "y"]].abs().max(axis=None) > _FURTHEST:
+        raise InputError(f"{label} has a position that is not on the earth. Remove that row.")
+    ids = pd.to_numeric(rows["id"], errors="coerce")
+    if not ((ids % 1 == 0) & (ids.abs() < 2**53)).all():
+        feedback.warn(f"{label}: the ids are not whole numbers, so people are numbered from 1.")
+        ids = pd.Series(pd.factorize(rows["id"])[0] + 1, rows.index)
+    rows = rows.assign(id=ids.astype(np.int64)).sort_values(["id", "t"])
+    steps = rows.groupby("id")["t"].diff()
+    if (steps == 0).any():
+        who = some_of(rows["id"][steps == 0].unique())
+        raise InputError(f"{label} has two positions at one time for the ids {who}. Keep one.")
+    if steps.isna().all():
+        raise InputError(f"{label} has no one with two positions. Check its columns.")
+    usual = steps[steps < 1.5 * steps.quantile(0.5, "lower")]
+    interval = float(f"{usual.mean():.9g}")
+    if np.ptp(rows["t"]) / interval > _MOST_POSITIONS or steps.sum() / interval > _MOST_POSITIONS:
+        raise InputError(f"{label} spans over {_MOST_POSITIONS:,} frames. Check its times.")
+    uneven = (np.abs(steps / interval - 1) > 0.05).sum()
+    if uneven:
+        feedback.warn(f"{label}: {uneven:,} gaps or uneven steps were filled in at {interval:g} s.")
+
+    people, brief = [], []
+    for person, walk in rows.groupby("id"):
+        first, last = np.round(walk["t"].iloc[[0, -1]] / interval)
+        times = np.arange(first, last + 1) * interval
+        if len(times) < 2:
+            brief.append(person)
+            continue
+        points = np.column_stack([np.interp(times, walk["t"], walk[axis]) for axis in "xy"])
+        people.append((person, times[0], times[-1], shapely.linestrings(points)))
+    if brief:
+        feedback.warn(
+            f"{label}: these ids have one position only, and are left out: {some_of(brief)}."
+        )
+    person, start, end, lines = (np.array(column) for column in zip(*people))
+    speed = shapely.length(lines).sum() / (end - start).sum()
+    feedback.info(f"{len(lines):,} people, at a mean speed of {speed:.2f} m/s.")
+    if not 0.05 < speed < 5:
+        feedback.warn(
+            f"A mean speed of {speed:.3g} m/s is no walk. Check the unit and the frame rate."
+        )
+    return trajectory_layer(person, 1, start, end, interval, lines, crs)

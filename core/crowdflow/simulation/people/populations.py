@@ -1,0 +1,166 @@
+"""Who walks: cohorts, mixes of them, and the traits drawn for each person."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from ...errors import InputError, check_number, some_of
+from ...feedback import Feedback
+from ...io.tables import Table, TableSource, is_total, name_key, read_table
+from ..models.lund import headway
+
+_SLOWEST, _FASTEST = 0.1, 4.0
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Speeds are normal, cut at 2.5 deviations and at the limits; uniform if there is no mean."""
+
+    speed: float
+    speed_sd: float
+    radius: float
+    height: float
+    foot: float
+    adaption_time: float
+    max_density: float
+    mass: float
+    speed_min: float = _SLOWEST
+    speed_max: float = _FASTEST
+    share: float = np.nan
+
+
+# Table 10 of Nilsson et al. (2020), but for the adults' speed, which is Weidmann's. His spread,
+# 19% of the mean, serves all three. The children's size and mass are scaled from the adults'.
+BUILT_IN = {
+    "adults": Cohort(1.34, 0.26, 0.20, 1.64, 0.27, 0.218, 3.2, 70.0),
+    "elderly": Cohort(0.95, 0.18, 0.20, 1.62, 0.27, 0.548, 2.8, 70.0),
+    "children": Cohort(1.27, 0.24, 0.17, 1.42, 0.22, 0.210, 3.5, 45.0),
+}
+
+_LIMITS = {
+    **dict.fromkeys(("speed", "speed_min", "speed_max"), (_SLOWEST, _FASTEST)),
+    **{"speed_sd": (0, 1), "radius": (0.1, 0.4), "height": (0.5, 2.5), "foot": (0.1, 0.4)},
+    **{"adaption_time": (0, 3), "max_density": (1, 5), "mass": (10, 300), "share": (0, np.inf)},
+}
+
+
+class Population:
+    """The cohorts that a run knows, and its default mix of them."""
+
+    def __init__(
+        self,
+        mix: str | None,
+        cohorts: TableSource | None,
+        feedback: Feedback,
+        fitted: dict[str, Cohort] | None = None,
+    ) -> None:
+        own = (fitted or {}) if cohorts is None else _read_cohorts(cohorts, feedback)
+        self.cohorts = {**BUILT_IN, **own}
+        self.names = list(self.cohorts)
+        if mix and mix.strip():
+            self.default = self.shares(mix)
+            return
+        given = {name: cohort.share for name, cohort in own.items()} or {"adults": 1.0}
+        shares = np.array([given.get(name, 0.0) for name in self.names])
+        if len(given) == 1:
+            shares = (shares != 0).astype(float)
+        if not shares.sum() > 0:
+            raise InputError(
+                "The cohort table does not give each cohort a 'share'. Add that column, or name "
+                f"the mix in the population, such as '{next(iter(given))}:1'."
+            )
+        self.default = shares / shares.sum()
+
+    def shares(self, mix: str) -> np.ndarray:
+        """Read ``adults`` or ``adults:70, elderly:30``. Blank text is the default mix."""
+        if not mix.strip():
+            return self.default
+        shares = np.zeros(len(self.names))
+        for item in re.split(r"[,;+]", mix):
+            match = re.fullmatch(r"(.+?)(?: ?[:=] ?(\d+\.?\d*) ?%?)?", name_key(item))
+            if not match or match[1] not in self.names:
+                raise InputError(
+                    f"The population '{mix}' has the part '{item.strip()}'. Write a cohort "
+                    f"({some_of(self.names, 8)}) or a mix, such as 'adults:70, elderly:30'."
+                )
+            shares[self.names.index(match[1])] += float(match[2] or 1)
+        if shares.sum() == 0:
+            raise InputError(f"The population '{mix}' has no share above 0. Give one.")
+        return shares / shares.sum()
+
+    def draw(
+        self, people: np.ndarray, shares: Sequence[np.ndarray], random: np.random.Generator
+    ) -> None:
+        """Fill in the cohort and the traits. Each group follows its shares within one person."""
+        order = np.argsort(people["group"], kind="stable")
+        sizes = np.bincount(people["group"], minlength=len(shares))
+        for members, share in zip(np.split(order, np.cumsum(sizes)), shares):
+            ranks = (random.permutation(len(members)) + random.random()) / max(len(members), 1)
+            people["cohort"][members] = np.searchsorted(np.cumsum(share)[:-1], ranks, "right")
+        quantile, build, people["lane"] = random.random((3, len(people)))
+        for index, cohort in enumerate(self.cohorts.values()):
+            own = people["cohort"] == index
+            people["free_speed"][own] = _speeds(cohort, quantile[own])
+            for trait in ("radius", "mass"):  # within 10%, as in Berghauser Pont et al. (2023)
+                people[trait][own] = getattr(cohort, trait) * (0.9 + 0.2 * build[own])
+            for trait in ("height", "foot", "adaption_time", "max_density"):
+                people[trait][own] = getattr(cohort, trait)
+            people["door_time"][own] = _file_flow(BUILT_IN["adults"]) / _file_flow(cohort)
+
+
+def _file_flow(cohort: Cohort) -> float:
+    """People a second in single file at their mean speed (Nilsson et al. 2020, section 4.1)."""
+    speed = float(_speeds(cohort, np.array([0.5]))[0])
+    return speed / headway.py_func({**vars(cohort), "free_speed": speed}, speed)  # type: ignore[attr-defined]
+
+
+def _speeds(cohort: Cohort, quantile: np.ndarray) -> np.ndarray:
+    if np.isnan(cohort.speed):
+        return cohort.speed_min + quantile * (cohort.speed_max - cohort.speed_min)
+    if cohort.speed_sd == 0:
+        return np.full(len(quantile), cohort.speed)
+    limits = (np.array([cohort.speed_min, cohort.speed_max]) - cohort.speed) / cohort.speed_sd
+    low, high = ndtr(np.clip(limits, -2.5, 2.5))
+    return cohort.speed + cohort.speed_sd * ndtri(low + quantile * (high - low))
+
+
+def _read_cohorts(source: TableSource, feedback: Feedback) -> dict[str, Cohort]:
+    table = read_table(
+        source, "cohort table", lambda row: "cohort" in row and len(row) > 1, feedback
+    )
+    table = table.where([not is_total(name) for name in table.texts(table.require("cohort"))])
+    names = [name_key(name) for name in table.texts(table.require("cohort"))]
+    if not names or "" in names or len(set(names)) < len(names):
+        raise InputError(f"{table.label} needs one row for each cohort, with a name of its own.")
+    columns = {trait.name: table.find(trait.name, trait.name[:10]) for trait in fields(Cohort)}
+    table.warn_of_unused([table.require("cohort"), *columns.values()], feedback)
+    values = {n: table.numbers(c, blank=np.nan) for n, c in columns.items() if c is not None}
+    return {
+        name: _cohort(table, name, {n: v[row] for n, v in values.items() if not np.isnan(v[row])})
+        for row, name in enumerate(names)
+    }
+
+
+def _cohort(table: Table, name: str, given: dict[str, float]) -> Cohort:
+    """Traits that are not given are those of the built-in cohort of that name, or the adults'."""
+    for trait, value in given.items():
+        check_number(f"{table.label}: '{trait}' of '{name}'", float(value), *_LIMITS[trait])
+    base = BUILT_IN.get(name, BUILT_IN["adults"])
+    if "speed" in given:
+        given.setdefault("speed_sd", given["speed"] * base.speed_sd / base.speed)
+    elif "speed_min" in given and "speed_max" in given:
+        given["speed"] = np.nan
+    cohort = replace(base, **given)
+    if cohort.speed_min > cohort.speed_max or np.any(
+        np.diff([cohort.speed_min, cohort.speed, cohort.speed_max]) < 0
+    ):
+        raise InputError(
+            f"{table.label}: the speeds of '{name}' are out of order. 'speed' must lie between "
+            "'speed_min' and 'speed_max'."
+        )
+    return cohort

@@ -1,0 +1,1 @@
+"""The forces in a crowd that is pressed together."""

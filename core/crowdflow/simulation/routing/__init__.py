@@ -1,0 +1,1 @@
+"""Goals, and how people find their way to them."""

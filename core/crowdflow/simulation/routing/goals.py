@@ -1,0 +1,65 @@
+"""The named places that a run uses, numbered as they are first needed."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import shapely
+
+from ...errors import InputError, some_of
+from ...io.tables import name_key
+from ...layers import POLYGONS, Layer
+from ...names import names_of
+from ...site.features import widths_of
+from ...site.walkable import Walkable
+from .spots import POINT_WIDTH, spots_of
+
+
+def stops_in(route: str) -> list[str]:
+    """The names in ``stair > ticket machine > gate``."""
+    return [name.strip() for name in re.split(r"->|[→>,;]", route) if name.strip()]
+
+
+def door_width(layer: Layer, row: int) -> float:
+    """A line's length, or a point's width. A polygon is no door, and has no limit."""
+    shape = layer.shapes[row]
+    if shapely.get_dimensions(shape) == POLYGONS:
+        return np.inf
+    width = shape.length or widths_of(layer)[row]
+    return width if width > 0 else POINT_WIDTH
+
+
+class Goals:
+    def __init__(self, space: Walkable) -> None:
+        self.space = space
+        self.spots: list[np.ndarray] = []
+        self.widths: list[float] = []
+        self.numbers: dict[str, int] = {}  # by how messages name the goal
+
+    def add(self, layer: Layer, row: int, kind: str, name: str) -> int:
+        title = f"the {kind} '{name}'"
+        if title in self.numbers:
+            return self.numbers[title]
+        spots = spots_of(layer, row, self.space, title, widths_of(layer)[row])
+        return self.add_spots(title, spots, door_width(layer, row))
+
+    def add_spots(self, title: str, spots: np.ndarray, width: float = np.inf) -> int:
+        self.numbers[title] = len(self.spots)
+        self.spots.append(spots)
+        self.widths.append(width)
+        return self.numbers[title]
+
+    def via(self, route: str, targets: Layer | None, place: str) -> list[int]:
+        """The in-between targets that a route names. ``place`` says where it was written."""
+        known = names_of(targets, "name", "target") if targets and route else []
+        keys, found = [name_key(name) for name in known], []
+        for name in stops_in(route):
+            if targets is None or name_key(name) not in keys:
+                raise InputError(
+                    f"{place}: 'via' names '{name}', which is not among the targets "
+                    f"({some_of(known) or 'none are given'}). Correct it, or add that target."
+                )
+            row = keys.index(name_key(name))
+            found.append(self.add(targets, row, "target", known[row]))
+        return found

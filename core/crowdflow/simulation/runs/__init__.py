@@ -1,0 +1,1 @@
+"""A scene, and running it once or many times."""

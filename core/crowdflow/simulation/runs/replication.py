@@ -1,0 +1,213 @@
+"""Running a scene once or many times, and gathering what happened."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Callable, NamedTuple, Union
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...cluster import on_cluster
+from ...errors import InputError, check_number, some_of
+from ...feedback import Feedback, Stage
+from ..measurement.heat_maps import HeatMaps, Maps
+from ..measurement.instruments import Instrument, NewGauge
+from ..measurement.trajectories import Recorder
+from ..stepping.crowd import MOST_PEOPLE, Behaviour, Crowd
+from ..stepping.walkers import TICK
+from .scene import Scene
+
+Trajectories = Union[bool, Callable[[gpd.GeoDataFrame], None]]
+MOST_REPLICATIONS = 10_000
+MOST_PEOPLE_IN_ALL = 20_000_000
+
+
+@dataclass(frozen=True)
+class Simulation(Maps):
+    """``people`` has a point for each person in each run, where they arrived or got stuck.
+
+    ``summary`` has a row for each measure, with its mean, spread and range over the runs.
+    """
+
+    people: gpd.GeoDataFrame
+    trajectories: gpd.GeoDataFrame | None
+    summary: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Run ``r`` uses the seed ``seed + r - 1``, so any one of them can be repeated alone."""
+
+    seed: int
+    replications: int
+    peak_period: float = 10.0
+    trajectories: Trajectories = False
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        check_number("The seed", self.seed, 0, 2**31, whole=True)
+        most = MOST_REPLICATIONS
+        check_number("The number of replications", self.replications, 1, most, whole=True)
+
+
+def check_size(people: float, replications: int = 1) -> None:
+    if people > MOST_PEOPLE:
+        raise InputError(
+            f"The run has {people:,.0f} people, and the limit is {MOST_PEOPLE:,}. Simulate a "
+            "shorter period, or check the counts."
+        )
+    if people * replications > MOST_PEOPLE_IN_ALL:
+        raise InputError(
+            f"The runs have {people * replications:,.0f} people in all, and the limit is "
+            f"{MOST_PEOPLE_IN_ALL:,}. Use fewer replications, or a shorter period."
+        )
+
+
+def replicate(
+    scene: Scene, settings: Runs, feedback: Feedback, instruments: Sequence[Instrument] = ()
+) -> Simulation:
+    check_size(scene.filling.size, settings.replications)
+    trajectories, count = settings.trajectories, int(settings.replications)
+    maps = HeatMaps(scene.grid, scene.site.space.shape, scene.floor.origin, settings.peak_period)
+    instruments = [maps, *instruments]
+    gauges = [instrument.gauge for instrument in instruments]
+    lines: list[gpd.GeoDataFrame] = []
+    deliver = trajectories if callable(trajectories) else lines.append
+    tasks = [(scene, gauges, int(settings.seed), run) for run in range(1, count + 1)]
+    if settings.scheduler:
+        sent = ((*task, bool(trajectories)) for task in tasks)
+        runs = on_cluster(settings.scheduler, _run_elsewhere, sent, count, feedback)
+    else:
+        runs = (
+            _run(
+                *task,
+                deliver if trajectories else None,
+                Stage(feedback, n / count, (n + 1) / count),
+            )
+            for n, task in enumerate(tasks)
+        )
+    tables, lengths = [], []
+    for run in runs:
+        tables.append(run.people)
+        lengths.append(run.length)
+        for instrument, reading in zip(instruments, run.readings):
+            instrument.add(reading, run.length)
+        for batch in run.lines:
+            deliver(batch)
+
+    table = pd.concat(tables, ignore_index=True)
+    x, y = table.pop("x"), table.pop("y")
+    everyone = scene.site.area.in_own_crs(table, shapely.points(x, y))
+    everyone.loc[x.isna(), "geometry"] = None
+    _warn_of_stuck(everyone, x, y, feedback)
+    walks = pd.concat(lines).sort_values(["run", "id"], ignore_index=True) if lines else None
+    return Simulation(
+        **vars(maps.maps(feedback)),
+        people=everyone,
+        trajectories=walks,
+        summary=spread_over_runs(_measures(table, lengths)),
+    )
+
+
+class _Run(NamedTuple):
+    people: pd.DataFrame
+    length: float
+    readings: list[Any]
+    lines: Sequence[gpd.GeoDataFrame] = ()
+
+
+def _run(
+    scene: Scene,
+    gauges: Sequence[NewGauge],
+    seed: int,
+    run: int,
+    deliver: Callable[[gpd.GeoDataFrame], None] | None,
+    feedback: Feedback,
+) -> _Run:
+    crowd, behaviours = scene.filling.fill(scene, np.random.default_rng(seed + run - 1))
+    people, watching = crowd.people, [gauge(crowd, behaviours) for gauge in gauges]
+    recorders = (
+        [Recorder(len(people), run, TICK, scene.floor.origin, scene.site.area, deliver)]
+        if deliver
+        else []
+    )
+    crowd.run(behaviours, [*watching, *recorders], feedback)
+    for recorder in recorders:
+        recorder.end()
+    ended = people["t_end"].max() if crowd.arrived == len(people) else crowd.time
+    length = max(scene.filling.least_length, ended)
+    readings = [gauge.reading(length) for gauge in watching]
+    return _Run(_people_table(scene, crowd, behaviours, run), length, readings)
+
+
+def _run_elsewhere(
+    scene: Scene, gauges: Sequence[NewGauge], seed: int, run: int, trajectories: bool
+) -> _Run:
+    lines: list[gpd.GeoDataFrame] = []
+    result = _run(scene, gauges, seed, run, lines.append if trajectories else None, Feedback())
+    return result._replace(lines=lines)
+
+
+def spread_over_runs(measures: pd.DataFrame) -> pd.DataFrame:
+    """From a row for each run to a row for each measure."""
+    spread = measures.astype(float).agg(["mean", "std", "min", "max"]).T
+    return spread.rename(columns={"std": "sd"}).rename_axis("measure").reset_index()
+
+
+def _people_table(
+    scene: Scene, crowd: Crowd, behaviours: Sequence[Behaviour], run: int
+) -> pd.DataFrame:
+    people = crowd.people
+    own = scene.filling.describe(crowd, behaviours)
+    columns = {
+        "id": np.arange(1, len(people) + 1),
+        "origin": own.pop("origin"),
+        "destination": own.pop("destination"),
+        "t_start": people["t_start"].round(3),
+        "t_end": people["t_end"].round(3),
+        "run": run,
+        "free_speed": people["free_speed"].round(3),
+        "walked": people["walked"].round(2),
+        **own,
+        "x": people["x"] + scene.floor.origin[0],
+        "y": people["y"] + scene.floor.origin[1],
+    }
+    return pd.DataFrame(columns)
+
+
+def _measures(people: pd.DataFrame, lengths: list[float]) -> pd.DataFrame:
+    runs = people.groupby("run")
+    arrived = people[people["t_end"].notna()].eval("time = t_end - t_start").groupby("run")
+    measures = {
+        "people": runs.size(),
+        "arrived": runs["t_end"].count(),
+        "run length (s)": pd.Series(lengths, runs.size().index),
+        "mean time (s)": arrived["time"].mean(),
+        "mean distance (m)": arrived["walked"].mean(),
+        "mean speed (m/s)": arrived["walked"].sum() / arrived["time"].sum(),
+    }
+    if "wait" in people:
+        measures["mean wait to enter (s)"] = runs["wait"].mean()
+    return pd.DataFrame(measures)
+
+
+def _warn_of_stuck(
+    people: gpd.GeoDataFrame, x: pd.Series, y: pd.Series, feedback: Feedback
+) -> None:
+    stuck = people["t_end"].isna()
+    if not stuck.any():
+        return
+    inside = stuck & x.notna()
+    places = pd.DataFrame({"x": x[inside] // 5 * 5 + 2.5, "y": y[inside] // 5 * 5 + 2.5})
+    busiest = some_of((f"({a:.0f}, {b:.0f})" for a, b in places.value_counts().index), 3)
+    feedback.warn(
+        f"{stuck.sum():,} of {len(people):,} people did not arrive, and have no t_end: "
+        f"{inside.sum():,} got stuck, near {busiest}, and {(stuck & ~inside).sum():,} never got "
+        "in. "
+        "The people layer shows where they stood. Look for a narrow gap there, or try another "
+        "walking model."
+    )

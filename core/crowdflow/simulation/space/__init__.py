@@ -1,1 +1,0 @@
-"""The floor that people walk on: its walls, gates and routes."""

@@ -1,0 +1,1 @@
+"""Moving the people of one run on, tick by tick."""

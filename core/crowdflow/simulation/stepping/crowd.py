@@ -1,0 +1,202 @@
+"""One run: the people, those of them who are on the floor, and the clock."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from ...compiled import hot
+from ...feedback import Feedback
+from ..measurement.strides import STRIDE, Observer
+from ..models.interface import Model
+from ..routing.floor import Floor
+from .doors import Doors
+from .motion import advance, begin_tick
+from .neighbours import Neighbours, list_neighbours, sort_walkers
+from .walkers import GONE, LOST, REACHED, STAND, TICK, TRAITS, WALKER, WALKING
+
+MOST_PEOPLE = 2_000_000
+STUCK_AFTER = 120.0
+"""A run ends when for this many seconds no one has got nearer to their goal, or has cause to wait.
+"""
+
+_BUFFER = 1 << 17
+
+PERSON = np.dtype(
+    [(name, "f8") for name in (*TRAITS, "t_due", "t_start", "t_end", "x", "y", "walked")]
+    + [(name, "i4") for name in ("group", "cohort", "part", "leg")],
+    align=True,
+)
+
+
+class Behaviour(Protocol):
+    """Brings people in, or gives them goals."""
+
+    def act(self, crowd: Crowd) -> None:
+        """Called at the start of each tick."""
+
+    def busy_until(self) -> float:
+        """The time up to which it will still set something in motion by itself."""
+
+
+def new_people(group: np.ndarray) -> np.ndarray:
+    people = np.zeros(len(group), PERSON)
+    people["group"] = group
+    for name in ("t_start", "t_end", "x", "y"):
+        people[name] = np.nan
+    return people
+
+
+class Crowd:
+    def __init__(self, floor: Floor, people: np.ndarray, model: Model, doors: Doors) -> None:
+        self.floor, self.people, self.model, self._doors = floor, people, model, doors
+        self.time = 0.0
+        self.arrived = 0
+        self._dismissed = False
+        self.walkers = np.zeros(0, WALKER)
+        self.keys = np.zeros(0)
+        self._here, self._spare = self.walkers, self.walkers
+        self._reserve(256)
+        self._totals = np.empty(len(floor.routes.corners))
+
+    def add(self, persons: np.ndarray, points: np.ndarray) -> slice:
+        """Put people on the floor, standing. Returns their places in ``walkers``, for this tick."""
+        first, stop = len(self.walkers), len(self.walkers) + len(persons)
+        if stop > len(self._here):
+            self._reserve(2 * stop)
+        self.walkers = self._here[:stop]
+        new = self.walkers[first:]
+        new[:] = 0
+        chosen = self.people[persons]
+        for name in (*TRAITS, "cohort"):
+            new[name] = chosen[name]
+        new["person"], new["pace"], new["on_arrival"] = persons, chosen["free_speed"], STAND
+        new["x"], new["y"] = new["goal_x"], new["goal_y"] = points.T
+        new["corner"], new["least_remaining"], new["gap"] = LOST, np.inf, np.inf
+        return slice(first, stop)
+
+    def place(self, points: np.ndarray) -> None:
+        """Put everyone on the floor before the run."""
+        self.add(np.arange(len(self.people)), points)
+        self._sort()
+
+    def dismiss(self) -> None:
+        """Everyone leaves at the end of this tick, from wherever they are."""
+        self._dismissed = True
+
+    def positions(self, which: np.ndarray | slice) -> np.ndarray:
+        return np.column_stack([self.walkers["x"][which], self.walkers["y"][which]])
+
+    def send(
+        self,
+        which: np.ndarray | slice,
+        spots: np.ndarray,
+        on_arrival: np.ndarray | int,
+        points: np.ndarray | None = None,
+    ) -> None:
+        """Give walkers a spot to go to, or ``points`` that are near those spots."""
+        walkers = self.walkers
+        goals = self.floor.spots.xy[spots] if points is None else points
+        walkers["goal_x"][which], walkers["goal_y"][which] = goals.T
+        walkers["target"][which] = self.floor.spots.target[spots]
+        walkers["on_arrival"][which] = on_arrival
+        for name, value in (
+            ("corner", LOST),
+            ("state", WALKING),
+            ("check_in", 0),
+            ("stalled", 0),
+            ("held", 0),
+        ):
+            walkers[name][which] = value
+        walkers["least_remaining"][which] = np.inf
+
+    def reached(self) -> np.ndarray:
+        return np.flatnonzero(self.walkers["state"] == REACHED)
+
+    def run(
+        self,
+        behaviours: Sequence[Behaviour],
+        observers: Sequence[Observer],
+        feedback: Feedback,
+    ) -> None:
+        """Go on until everyone has arrived, or those left are stuck."""
+        strides, filled = np.empty(_BUFFER + len(self.people), STRIDE), 0
+        last_event, ticks = 0.0, 0
+        while self.arrived < len(self.people):
+            present = len(self.walkers)
+            for behaviour in behaviours:
+                behaviour.act(self)
+            if len(self.walkers) > present:
+                self._sort()
+            if len(self.walkers):
+                self._walk()
+                count, left, moving = _log(self.walkers, self.people, self.time, strides[filled:])
+                filled, self.arrived = filled + count, self.arrived + left
+                last_event = self.time if moving or left else last_event
+                self._sort()
+            if filled >= _BUFFER:
+                filled = _hand_over(strides[:filled], observers)
+            ticks += 1
+            self.time = ticks * TICK
+            if ticks % 5 == 0 or len(self.walkers) > 1000:
+                feedback.progress(self.arrived / len(self.people))
+            if self.time > last_event + STUCK_AFTER:
+                last_event = max(last_event, *(b.busy_until() for b in behaviours))
+                if self.time > last_event + STUCK_AFTER:
+                    break
+        _hand_over(strides[:filled], observers)
+
+    def _walk(self) -> None:
+        floor, model, walkers = self.floor, self.model, self.walkers
+        if not floor.level.terrain.is_even:
+            points = self.positions(slice(None)) + floor.origin
+            heading = np.column_stack([walkers["ex"], walkers["ey"]])
+            walkers["pace"] = floor.level.terrain.pace(points, heading, walkers["free_speed"])
+        begin_tick(floor.walls, floor.routes, floor.spots, walkers, self._totals)
+        list_neighbours(floor.walls, walkers, self.keys, model.reach, self._near)
+        for _ in range(round(TICK / model.step)):
+            model.move(walkers, self._near, model.parameters, model.step)
+            advance(floor.walls, floor.routes, floor.spots, self._doors, walkers, model.step)
+        if self._dismissed:
+            walkers["state"] = GONE
+
+    def _sort(self) -> None:
+        self.keys = sort_walkers(self.walkers, self._spare)
+        self._here, self._spare = self._spare, self._here
+        self.walkers = self._here[: len(self.keys)]
+
+    def _reserve(self, size: int) -> None:
+        self._here, self._spare = np.zeros(size, WALKER), np.zeros(size, WALKER)
+        self._here[: len(self.walkers)] = self.walkers
+        listed = np.zeros((size, self.model.neighbours), np.int32)
+        self._near = Neighbours(listed, np.zeros(size, np.int32))
+
+
+def _hand_over(strides: np.ndarray, observers: Sequence[Observer]) -> int:
+    for observer in observers:
+        observer.observe(strides)
+    return 0
+
+
+@hot
+def _log(
+    walkers: np.ndarray, people: np.ndarray, time: float, strides: np.ndarray
+) -> tuple[int, int, bool]:
+    """Record the tick. Returns the strides written, the people who left, and if any progressed."""
+    left, moving = 0, False
+    for index, walker in enumerate(walkers):
+        stride, person = strides[index], people[walker["person"]]
+        stride["person"], stride["t"], stride["dt"] = walker["person"], time, walker["walked_for"]
+        stride["x0"], stride["y0"] = walker["from_x"], walker["from_y"]
+        stride["x1"], stride["y1"] = person["x"], person["y"] = walker["x"], walker["y"]
+        stride["last"] = walker["state"] == GONE
+        person["walked"] = walker["walked"]
+        if walker["state"] == GONE:
+            person["t_end"] = time + walker["walked_for"]
+            left += 1
+        moving |= walker["stalled"] == 0 and not (
+            walker["on_arrival"] == STAND and walker["remaining"] < 0.5
+        )
+    return len(walkers), left, moving

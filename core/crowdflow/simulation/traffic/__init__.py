@@ -1,0 +1,1 @@
+"""Everyday traffic: people who come in at one gate and leave by another."""

@@ -1,0 +1,161 @@
+"""Simulating everyday traffic: people who walk from gate to gate by an OD table."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+
+from ...demand.od_matrix import LONGEST_DURATION
+from ...demand.od_table import read_od
+from ...errors import check_number
+from ...feedback import Feedback, Stage
+from ...fields import DESTINATION, GATE, ORIGIN
+from ...io.tables import TableSource
+from ...layers import ANY_KIND, Layer, checked_layer, optional_layer
+from ...names import names_of
+from ...site.site import Site, SiteLayers, read_site
+from ..people.model_choice import read_walking
+from ..people.populations import Population
+from ..routing.goals import Goals
+from ..runs.replication import Runs, Simulation, Trajectories, replicate
+from ..runs.scene import Scene
+from ..stepping.crowd import Behaviour, Crowd
+from .curiosity import Curiosity, Temperament
+from .journeys import Journeys
+from .trips import Trips, report_arrivals
+
+
+def simulate(
+    area: gpd.GeoDataFrame,
+    gates: gpd.GeoDataFrame,
+    od: TableSource,
+    obstacles: gpd.GeoDataFrame | None = None,
+    duration: float = 900.0,
+    seed: int = 1,
+    *,
+    model: str = "adaptive",
+    parameter_file: str | os.PathLike | None = None,
+    population: str | None = None,
+    cohorts: TableSource | None = None,
+    replications: int = 1,
+    cell_size: float = 1.0,
+    peak_period: float = 10.0,
+    elevation: str | os.PathLike | None = None,
+    stairs: gpd.GeoDataFrame | None = None,
+    slow_zones: gpd.GeoDataFrame | None = None,
+    carriageways: gpd.GeoDataFrame | None = None,
+    crossings: gpd.GeoDataFrame | None = None,
+    targets: gpd.GeoDataFrame | None = None,
+    attractors: gpd.GeoDataFrame | None = None,
+    curiosity: float = 0.1,
+    cool_down: float = 60.0,
+    dwell: float = 10.0,
+    view_distance: float = 30.0,
+    trajectories: Trajectories = True,
+    scheduler: str | None = None,
+    feedback: Feedback | None = None,
+) -> Simulation:
+    """Walk the people of an OD table through an area, until all have arrived or are stuck.
+
+    They set out at random times within ``duration``, or within their row's ``start`` and ``end``,
+    and pass the ``targets`` that their row's ``via`` names. ``trajectories`` may be a function,
+    which is then given the lines in batches, and none are kept.
+    """
+    feedback = Stage(feedback)
+    check_number("The duration", duration, 0, LONGEST_DURATION)
+    runs = Runs(
+        seed=seed,
+        replications=replications,
+        peak_period=peak_period,
+        trajectories=trajectories,
+        scheduler=scheduler,
+    )
+    check_number("The curiosity", curiosity, 0, 1)
+    check_number("The cool-down", cool_down, 1)
+    check_number("The time at an attractor", dwell, 0, 3600)
+    check_number("The view distance", view_distance, above=True)
+    walking = read_walking(
+        feedback, model=model, mix=population, cohorts=cohorts, parameter_file=parameter_file
+    )
+    drawn = SiteLayers(
+        area=area,
+        obstacles=obstacles,
+        carriageways=carriageways,
+        crossings=crossings,
+        elevation=elevation,
+        stairs=stairs,
+        slow_zones=slow_zones,
+    )
+    site = read_site(drawn, feedback)
+    traffic = street_traffic(
+        site,
+        gates,
+        od,
+        duration=duration,
+        population=walking.population,
+        targets=targets,
+        feedback=feedback,
+    )
+    temperament = Temperament(
+        probability=float(curiosity),
+        cool_down=float(cool_down),
+        dwell=float(dwell),
+        view_distance=float(view_distance),
+    )
+    traffic.attract(
+        optional_layer(attractors, "attractors", ANY_KIND, feedback, site.area.crs), temperament
+    )
+    result = replicate(Scene(site, traffic, walking=walking, cell_size=cell_size), runs, feedback)
+    report_arrivals(result.people, feedback)
+    return result
+
+
+def street_traffic(
+    site: Site,
+    gates: gpd.GeoDataFrame,
+    od: TableSource,
+    *,
+    duration: float,
+    population: Population,
+    targets: gpd.GeoDataFrame | None = None,
+    feedback: Feedback,
+) -> Traffic:
+    doors = checked_layer(gates, "gates", ANY_KIND, feedback, site.area.crs)
+    names = names_of(doors, GATE, "name")
+    trips, goals = read_od(od, names, feedback), Goals(site.space)
+    stops = optional_layer(targets, "targets", ANY_KIND, feedback, site.area.crs)
+    legs = []
+    for origin, destination, via, place in trips[[ORIGIN, DESTINATION, "via", "place"]].to_numpy():
+        first, last = (goals.add(doors, row, "gate", names[row]) for row in (origin, destination))
+        legs.append([first, *goals.via(via, stops, place), last])
+    trips = trips.assign(**{end: np.take(names, trips[end]) for end in (ORIGIN, DESTINATION)})
+    return Traffic(goals, trips, legs, duration=duration, population=population, feedback=feedback)
+
+
+class Traffic(Trips):
+    """Trips from gate to gate, from which attractors may draw people aside."""
+
+    _attractors: Sequence[int] = ()
+
+    def attract(self, sights: Layer | None, temperament: Temperament) -> None:
+        self._temperament = temperament
+        if sights is not None:
+            self._attractors = [
+                self.goals.add(sights, row, "attractor", str(sights.frame.index[row]))
+                for row in sights.present
+            ]
+
+    def behaviours(self, crowd: Crowd, random: np.random.Generator) -> list[Behaviour]:
+        journeys = Journeys(crowd.floor, crowd.people, self.legs)
+        if not self._attractors:
+            return [journeys]
+        return [Curiosity(crowd, journeys, self._attractors, self._temperament, random), journeys]
+
+    def describe(self, crowd: Crowd, behaviours: Sequence[Behaviour]) -> dict[str, object]:
+        columns = super().describe(crowd, behaviours)
+        if isinstance(behaviours[0], Curiosity):
+            columns["visits"] = behaviours[0].visited.sum(axis=1)
+        return columns

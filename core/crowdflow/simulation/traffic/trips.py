@@ -1,0 +1,123 @@
+"""Filling a scene with groups that come in, pass their goals in order, and leave."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ...demand.od_matrix import LONGEST_DURATION
+from ...errors import InputError, some_of
+from ...feedback import Feedback
+from ...fields import COUNT, DESTINATION, ORIGIN
+from ...site.walkable import CLEARANCE
+from ..people.populations import Population
+from ..routing.floor import Floor
+from ..routing.goals import Goals
+from ..runs.replication import check_size
+from ..runs.scene import Scene
+from ..stepping.crowd import Behaviour, Crowd, new_people
+from ..stepping.doors import new_doors
+
+_LONG_WAIT = 10.0
+
+
+class Trips:
+    """Each row of ``trips`` is a group, which follows its own ``legs``."""
+
+    def __init__(
+        self,
+        goals: Goals,
+        trips: pd.DataFrame,
+        legs: list[list[int]],
+        *,
+        duration: float,
+        population: Population,
+        feedback: Feedback,
+    ) -> None:
+        check_size(trips[COUNT].sum())
+        self.goals, self.legs, self.size = goals, legs, int(trips[COUNT].sum())
+        self.trips = _timed(trips, duration, feedback)
+        self.least_length = max(float(duration), self.trips["end"].max())
+        self._shares = [population.shares(mix) for mix in trips["population"]]
+        self._population = population
+
+    def prepare(self, floor: Floor) -> None:
+        self._parts = _shared_parts(floor, self.legs, self.goals)
+
+    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
+        counts = self.trips[COUNT].to_numpy(int)
+        group = np.repeat(np.arange(len(counts)), counts)
+        due = random.uniform(*self.trips[["start", "end"]].to_numpy(float)[group].T)
+        part = np.concatenate([random.choice(parts, n) for parts, n in zip(self._parts, counts)])
+        order = np.argsort(due + 1e-9 * random.random(len(due)))
+        people = new_people(group[order])
+        people["t_due"], people["part"] = due[order], part[order]
+        self._population.draw(people, self._shares, random)
+        doors = new_doors(np.array(self.goals.widths))
+        crowd = Crowd(scene.floor, people, scene.walking.model, doors)
+        return crowd, self.behaviours(crowd, random)
+
+    def behaviours(self, crowd: Crowd, random: np.random.Generator) -> list[Behaviour]:
+        raise NotImplementedError
+
+    def describe(self, crowd: Crowd, behaviours: Sequence[Behaviour]) -> dict[str, object]:
+        people = crowd.people
+        return {
+            **{end: self.trips[end].to_numpy()[people["group"]] for end in (ORIGIN, DESTINATION)},
+            "cohort": np.take(self._population.names, people["cohort"]),
+            "t_due": people["t_due"].round(3),
+            "wait": np.maximum(people["t_start"] - people["t_due"], 0).round(3),
+        }
+
+
+def _timed(trips: pd.DataFrame, duration: float, feedback: Feedback) -> pd.DataFrame:
+    trips = trips.fillna({"start": 0.0, "end": float(duration)})
+    bad = (trips["start"] > trips["end"]) | (trips["end"] > LONGEST_DURATION)
+    if bad.any():
+        row = trips[bad].iloc[0]
+        raise InputError(
+            f"{row['place']}: people set out from {row['start']:g} s to {row['end']:g} s. Give a "
+            f"'start' no later than its 'end', and an 'end' of at most {LONGEST_DURATION:,} s."
+        )
+    if trips["end"].max() > duration:
+        feedback.info(
+            f"The OD table sends people until {trips['end'].max():g} s, past the duration."
+        )
+    return trips
+
+
+def _shared_parts(floor: Floor, legs: list[list[int]], goals: Goals) -> list[np.ndarray]:
+    """For each journey, the part of the floor at each entry spot from which it can be walked."""
+    titles = list(goals.numbers)
+    parts_of = [floor.parts(goal) for goal in range(len(titles))]
+    choices = []
+    for journey in legs:
+        shared = parts_of[journey[0]]
+        for goal in journey[1:]:
+            shared = shared & parts_of[goal]
+            if not shared:
+                raise InputError(
+                    f"There is no way from {titles[journey[0]]} to {titles[goal]}, which is "
+                    f"unreachable: obstacles leave no gap wider than {2 * CLEARANCE:g} m. Open a "
+                    "passage, widen the area, or remove those trips."
+                )
+        parts = floor.spots.part[floor.spots.of(journey[0])]
+        choices.append(parts[np.isin(parts, list(shared))])
+    return choices
+
+
+def report_arrivals(people: gpd.GeoDataFrame, feedback: Feedback) -> None:
+    feedback.info(f"{people['t_end'].count():,} of {len(people):,} people arrived.")
+    held = people[people["wait"] > _LONG_WAIT].groupby(ORIGIN)["wait"].agg(["size", "max"])
+    if len(held):
+        gates = some_of(
+            f"{name} ({n:,.0f} people, up to {most:.0f} s)" for name, (n, most) in held.iterrows()
+        )
+        feedback.warn(
+            f"Demand exceeded what could get in, and people queued outside for over "
+            f"{_LONG_WAIT:g} s at {gates}. These queues are not in the rasters; see the field "
+            "'wait'."
+        )

@@ -1,0 +1,1 @@
+"""The site: where a person can be, and at what cost."""

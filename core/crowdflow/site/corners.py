@@ -1,0 +1,103 @@
+"""The corners that shortest walks bend round, and which of them see each other."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..compiled import inlined, kernel
+from ..errors import InputError
+from .walls import Walls, free_share, sees
+
+MOST_CORNERS = 30_000
+_WIDEST_BERTH = 20.0
+_STAND_OFF = 0.005
+
+CORNER = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            *("x", "y"),  # just off the wall
+            *("out_x", "out_y"),  # away from the obstacle
+            *("back_x", "back_y", "on_x", "on_y"),  # along its two walls
+            "room",  # the width of the passage round it
+        )
+    ]
+)
+
+
+def find_corners(walls: Walls) -> np.ndarray:
+    on = walls.edges[:, 2:] - walls.edges[:, :2]
+    on /= np.hypot(*on.T)[:, None]
+    back = -on[walls.before]
+    juts = back[:, 0] * on[:, 1] - back[:, 1] * on[:, 0] > 1e-9
+    if juts.sum() > MOST_CORNERS:
+        raise InputError(
+            f"The obstacles have {juts.sum():,} corners, and the limit is {MOST_CORNERS:,}. "
+            "Simplify them, or draw a smaller area."
+        )
+    on, back = on[juts], back[juts]
+    out = np.column_stack([back[:, 1] - on[:, 1], on[:, 0] - back[:, 0]])
+    out /= np.hypot(*out.T)[:, None]
+    corners = np.zeros(len(on), CORNER)
+    corners["x"], corners["y"] = walls.edges[juts, :2].T
+    for name, vector in (("out", out), ("back", back), ("on", on)):
+        corners[f"{name}_x"], corners[f"{name}_y"] = vector.T
+    _measure_room(walls, corners)
+    return corners
+
+
+@kernel
+def _measure_room(walls: Walls, corners: np.ndarray) -> None:
+    """Look round each corner through the angle that a walker sweeps, and a little more."""
+    for corner in corners:
+        x, y = corner["x"] + 1e-6 * corner["out_x"], corner["y"] + 1e-6 * corner["out_y"]
+        middle = np.arctan2(corner["out_y"], corner["out_x"])
+        inside = corner["back_x"] * corner["on_x"] + corner["back_y"] * corner["on_y"]
+        half = (np.pi - np.arccos(max(inside, -1.0))) / 2 + 0.3
+        room = _WIDEST_BERTH
+        for angle in np.linspace(middle - half, middle + half, 15):
+            room *= free_share(walls, x, y, room * np.cos(angle), room * np.sin(angle))
+        corner["room"] = room
+        corner["x"] += min(_STAND_OFF, room / 3) * corner["out_x"]
+        corner["y"] += min(_STAND_OFF, room / 3) * corner["out_y"]
+
+
+@inlined
+def grazes(corner: Any, x: float, y: float) -> bool:
+    """Whether a line from (x, y) passes the corner with both its walls on one side.
+
+    A shortest walk touches only such corners.
+    """
+    dx, dy = corner["x"] - x, corner["y"] - y
+    back = dx * corner["back_y"] - dy * corner["back_x"]
+    on = dx * corner["on_y"] - dy * corner["on_x"]
+    return back * on >= 0 or min(abs(back), abs(on)) < 3 * _STAND_OFF
+
+
+def sight_lines(walls: Walls, corners: np.ndarray) -> sparse.csr_array:
+    """The distance between each pair of corners that a shortest walk can join."""
+    one, other = _visible_pairs(walls, corners).T
+    length = np.hypot(
+        corners["x"][one] - corners["x"][other], corners["y"][one] - corners["y"][other]
+    )
+    graph = sparse.csr_array((length + 1e-9, (one, other)), shape=(len(corners) + 1,) * 2)
+    return graph + graph.T
+
+
+@kernel
+def _visible_pairs(walls: Walls, corners: np.ndarray) -> np.ndarray:
+    pairs = [0][:0]
+    for one, here in enumerate(corners):
+        for other in range(one):
+            there = corners[other]
+            if (
+                grazes(here, there["x"], there["y"])
+                and grazes(there, here["x"], here["y"])
+                and sees(walls, here["x"], here["y"], there["x"], there["y"])
+            ):
+                pairs.append(one)
+                pairs.append(other)
+    return np.array(pairs).reshape(-1, 2)

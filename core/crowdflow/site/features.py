@@ -1,0 +1,33 @@
+"""The optional fields of the features that are drawn on a site."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import InputError
+from ..fields import WIDTH, find_field, read_numbers
+from ..io.tables import as_text
+from ..layers import Layer
+
+
+def widths_of(layer: Layer) -> np.ndarray:
+    return optional_numbers(layer, WIDTH, 0, np.inf)
+
+
+def optional_numbers(layer: Layer, name: str, low: float, high: float) -> np.ndarray:
+    """A field within limits; NaN where it is NULL or absent."""
+    if not find_field(layer.frame, name):
+        return np.full(len(layer.frame), np.nan)
+    values = read_numbers(layer.frame, name, layer.label)
+    bad = (values < low) | (values > high)
+    if bad.any():
+        raise InputError(
+            f"{layer.label}: '{name}' is {values[bad][0]:g} in {layer.features(bad)}. "
+            f"Give a number from {low:g} to {high:g}."
+        )
+    return values
+
+
+def optional_texts(layer: Layer, *names: str) -> list[str]:
+    column = find_field(layer.frame, *names)
+    return [as_text(value) for value in layer.frame[column]] if column else [""] * len(layer.frame)

@@ -1,0 +1,82 @@
+"""The walkable space: a study area less its obstacles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..layers import LINES, Layer, polygons_of
+
+CLEARANCE = 0.2
+"""No one's centre comes nearer to a wall than this, so a gap must be wider than twice as much."""
+
+WALL_THICKNESS = 0.1
+"""Of obstacles that are drawn as lines."""
+
+
+@dataclass(frozen=True)
+class Walkable:
+    outline: shapely.Geometry
+    shape: shapely.Geometry
+    clearance: float = CLEARANCE  # less for bodies that can be squeezed against a wall
+
+    @cached_property
+    def _passable(self) -> shapely.Geometry:
+        inner = shapely.buffer(self.shape, -CLEARANCE, join_style="mitre", mitre_limit=1.0)
+        parts = shapely.get_parts(shapely.simplify(inner, 0.01))
+        return shapely.multipolygons(parts[shapely.area(parts) > 1e-3])
+
+    @cached_property
+    def core(self) -> shapely.Geometry:
+        """Where a person's centre can be."""
+        core = self._passable
+        if self.clearance < CLEARANCE:
+            core = shapely.buffer(
+                core, CLEARANCE - self.clearance, join_style="mitre", mitre_limit=2
+            )
+            core = core.intersection(shapely.buffer(self.shape, -self.clearance / 2, quad_segs=1))
+        shapely.prepare(core)
+        return core
+
+    @cached_property
+    def standing_room(self) -> shapely.Geometry:
+        """Where people are put: even a point on its edge is safely inside the core."""
+        return shapely.buffer(self._passable, -0.002, join_style="mitre")
+
+    @cached_property
+    def _parts(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.get_parts(self.core))
+
+    def part_at(self, points: np.ndarray) -> np.ndarray:
+        """Number the connected part of the core that is nearest to each point."""
+        if len(self._parts) == 1:
+            return np.zeros(len(points), np.int64)
+        return self._parts.query_nearest(shapely.points(points), all_matches=False)[1]
+
+
+def walkable_space(
+    area: Layer,
+    obstacles: Layer | None,
+    closed: shapely.Geometry | None = None,
+    clearance: float = CLEARANCE,
+) -> Walkable:
+    """The area less the obstacles, and less any further ``closed`` ground."""
+    outline = polygons_of(area.shapes)
+    blocked = [shapely.Polygon() if closed is None else closed]
+    if obstacles is not None:
+        near = obstacles.shapes[shapely.intersects(obstacles.shapes, outline)]
+        walls = shapely.get_dimensions(near) == LINES
+        near[walls] = shapely.buffer(near[walls], WALL_THICKNESS / 2, cap_style="flat", quad_segs=1)
+        blocked += list(near)
+    shape = polygons_of(np.array([outline.difference(polygons_of(np.array(blocked)))]))
+    space = Walkable(outline, shape, clearance)
+    if space.core.is_empty:
+        raise InputError(
+            f"{area.label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that the "
+            "obstacles do not cover it, and that its CRS is right."
+        )
+    return space
