@@ -27,6 +27,7 @@ from .results.judgement.exposure import exposure
 from .results.judgement.flow_fit import compare_flows
 from .results.judgement.fruin import level_of_service
 from .results.judgement.pavements import pavement_service
+from .results.osm_assessment import assess_osm
 from .results.reports.writing import write_report
 from .simulation.evacuation.door_capacity import door_capacity
 from .simulation.evacuation.evacuating import evacuate
@@ -46,6 +47,7 @@ __all__ = [
     "angular_betweenness",
     "angular_integration",
     "assess",
+    "assess_osm",
     "attraction_betweenness",
     "attraction_distance",
     "attraction_reach",

@@ -29,7 +29,16 @@ def inlined(function: Function) -> Function:
     It may not allocate or return arrays: without reference counts, passing it a tuple of
     arrays is free.
     """
-    return _njit(error_model="numpy", forceinline=True, _nrt=False)(function)
+    return _njit(error_model="numpy", forceinline=True, _nrt=False, no_cfunc_wrapper=True)(function)
+
+
+def called(function: Function) -> Function:
+    """As :func:`inlined`, for a piece that is large, or is given large tuples.
+
+    Only kernels can call it, which spares the compiler the long way in from Python.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return _njit(error_model="numpy", _nrt=False, **options)(function)
 
 
 def hot(function: Function) -> Function:
@@ -53,13 +62,14 @@ def on_all_cores(
     new_workspace: Callable[[], Workspace],
     work: Callable[[Workspace, int, int], None],
     feedback: Feedback,
+    batch: int = _BATCH,
 ) -> list[Workspace]:
     """Call ``work(workspace, first, stop)`` over ``range(count)`` in batches, on every core.
 
     Each thread has a workspace of its own and a fixed share of the batches, so a run repeats
     exactly. ``NUMBA_NUM_THREADS`` or ``numba.set_num_threads`` sets the number of threads.
     """
-    starts = range(0, count, _BATCH)
+    starts = range(0, count, batch)
     threads = max(1, min(numba.get_num_threads(), len(starts)))
     done = [0] * threads
     stop = threading.Event()
@@ -69,7 +79,7 @@ def on_all_cores(
         for first in starts[thread::threads]:
             if stop.is_set():
                 break
-            work(workspace, first, min(first + _BATCH, count))
+            work(workspace, first, min(first + batch, count))
             done[thread] += 1
         return workspace
 

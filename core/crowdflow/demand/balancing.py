@@ -54,5 +54,16 @@ def round_keeping_totals(matrix: np.ndarray) -> np.ndarray:
     return whole.astype(np.int64)
 
 
+def draw_whole_people(expected: np.ndarray, seed: int) -> np.ndarray:
+    """Round each number up or down at random, so that it is right on average over the seeds.
+
+    Any run of neighbours keeps its sum within one person (systematic sampling).
+    """
+    start = np.random.default_rng([seed, 1]).random()
+    whole = np.floor(expected + 1e-9)
+    extra = np.diff(np.floor(np.cumsum(np.maximum(expected - whole, 0)) + start), prepend=0)
+    return (whole + extra.reshape(expected.shape)).astype(np.int64)
+
+
 def _ratio(wanted: np.ndarray, actual: np.ndarray) -> np.ndarray:
     return np.divide(wanted, actual, out=np.zeros(len(wanted)), where=actual > 0)

@@ -15,12 +15,15 @@ _INSET = 0.0123
 """Crossings are found this far inside the edge, so a street that ends on it counts and one that
 runs along it does not. The odd figure keeps drawn vertices off that line."""
 
+_ONWARD, _ONWARD_ANGLE = 150.0, np.radians(45)
+"""A dead end with no street in this wedge ahead of it is where the data end, and not the street."""
+
 _SAME_GATE = 1.0
-_OFF_CENTRE = 3.0
+OFF_CENTRE = 3.0
 """A centre line may clip a building by this much and still get the opening beside it."""
 
 _CORNER = np.cos(np.radians(50))
-_NARROWEST = 2 * CLEARANCE + 0.1
+NARROWEST = 2 * CLEARANCE + 0.1
 
 
 class Crossings(NamedTuple):
@@ -29,6 +32,7 @@ class Crossings(NamedTuple):
     segment: np.ndarray
     point: np.ndarray
     inwards: np.ndarray  # when the segment is walked from its first end
+    ends_inside: np.ndarray  # for all the segments, by their two ends
 
 
 def _inset(outline: shapely.Geometry) -> shapely.Geometry:
@@ -50,7 +54,28 @@ def find_crossings(segments: Segments, outline: shapely.Geometry) -> Crossings:
     before, after = (inside_of(outline, points + way * step) for way in (-1, 1))
     order = np.lexsort((np.hypot(*(points - start).T), segment))
     order = order[(before != after)[order]]
-    return Crossings(segment[order], points[order], after[order])
+    return Crossings(segment[order], points[order], after[order], inside_of(outline, segments.ends))
+
+
+def with_cut_ends(segments: Segments, crossings: Crossings, inner: shapely.Geometry) -> Crossings:
+    """Add the streets that stop short of the edge only because the data do, outside ``inner``."""
+    loose = (np.bincount(segments.nodes.ravel())[segments.nodes] == 1) & crossings.ends_inside
+    segment, end = np.nonzero(loose & ~inside_of(inner, segments.ends))
+    tips, outwards = (
+        segments.ends[segment, end],
+        segments.direction(segment) * (2 * end - 1)[:, None],
+    )
+    angles = np.arctan2(*outwards.T[::-1])[:, None] + np.linspace(-1, 1, 5) * _ONWARD_ANGLE
+    arcs = tips[:, None] + _ONWARD * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+    wedges = shapely.polygons(np.concatenate([(tips + outwards)[:, None], arcs], axis=1))
+    cut = ~np.isin(np.arange(len(tips)), segments.tree.query(wedges, "intersects")[0])
+    ends_inside = crossings.ends_inside.copy()
+    ends_inside[segment[cut], end[cut]] = False
+    segment = np.concatenate([crossings.segment, segment[cut]])
+    point = np.concatenate([crossings.point, (tips - _INSET * outwards)[cut]])
+    inwards = np.concatenate([crossings.inwards, end[cut] == 0])
+    order = np.lexsort((np.hypot(*(point - segments.ends[segment, 0]).T), segment))
+    return Crossings(segment[order], point[order], inwards[order], ends_inside)
 
 
 def lay_gates(points: np.ndarray, space: Walkable, widest: float) -> tuple[np.ndarray, np.ndarray]:
@@ -61,7 +86,7 @@ def lay_gates(points: np.ndarray, space: Walkable, widest: float) -> tuple[np.nd
     """
     marks = shapely.points(points)
     openings = _openings(space)
-    found, opening = shapely.STRtree(openings).query_nearest(marks, _OFF_CENTRE, all_matches=False)
+    found, opening = shapely.STRtree(openings).query_nearest(marks, OFF_CENTRE, all_matches=False)
     gate_of = np.full(len(points), -1)
     lines: list[shapely.LineString] = []
     for index in np.unique(opening):
@@ -71,6 +96,8 @@ def lay_gates(points: np.ndarray, space: Walkable, widest: float) -> tuple[np.nd
         centres = np.bincount(group, at) / np.bincount(group)
         gate_of[members] = len(lines) + group
         lines += [_stretch(line, centre, centres, widest) for centre in centres]
+    if not lines:
+        return np.empty(0, object), gate_of
     middles = shapely.get_coordinates(shapely.centroid(lines)) - space.outline.centroid.coords[0]
     order = np.argsort(np.arctan2(*middles.T) % (2 * np.pi))
     return np.array(lines)[order], np.append(np.argsort(order), -1)[gate_of]
@@ -83,7 +110,7 @@ def _openings(space: Walkable) -> np.ndarray:
     shapely.prepare(edge)
     on_edge = shapely.dwithin(edge, shapely.points(ends.mean(axis=1)), 1e-6)
     lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(ends[on_edge])))
-    return lines[shapely.length(lines) >= _NARROWEST]
+    return lines[shapely.length(lines) >= NARROWEST]
 
 
 def _stretch(
@@ -100,11 +127,11 @@ def _stretch(
     def heading_at(distance: float) -> np.ndarray:
         return heading[np.clip(np.searchsorted(reached, distance) - 1, 0, len(heading) - 1)]
 
-    turned_back = (heading @ heading_at(centre - _NARROWEST) < _CORNER) & (
-        reached[1:] < centre - _NARROWEST
+    turned_back = (heading @ heading_at(centre - NARROWEST) < _CORNER) & (
+        reached[1:] < centre - NARROWEST
     )
-    turned_on = (heading @ heading_at(centre + _NARROWEST) < _CORNER) & (
-        reached[:-1] > centre + _NARROWEST
+    turned_on = (heading @ heading_at(centre + NARROWEST) < _CORNER) & (
+        reached[:-1] > centre + NARROWEST
     )
     halves = (centres + centre) / 2
     start = max([0.0, *reached[1:][turned_back], *halves[centres < centre]])

@@ -23,7 +23,9 @@ def desire_lines(
     layer = checked_layer(gates, "gates", ANY_KIND, feedback)
     names = np.array(names_of(layer, GATE, "name"), object)
     trips = read_od(od, list(names), feedback)
-    pairs = trips.groupby([ORIGIN, DESTINATION], as_index=False)[COUNT].sum().astype(int)
+    pairs = trips.groupby([ORIGIN, DESTINATION], as_index=False)[COUNT].sum()
+    if (pairs[COUNT] % 1 == 0).all():
+        pairs = pairs.astype(int)
     ends = pairs[[ORIGIN, DESTINATION]].to_numpy()
     unplaced = np.setdiff1d(ends, layer.present)
     if len(unplaced):

@@ -24,31 +24,67 @@ from ..fields import (
     is_blank,
     read_numbers,
 )
-from ..io.tables import TableSource, as_text, name_key
-from ..layers import ANY_KIND, LINES, POLYGONS, Layer, checked_layer, optional_layer
-from ..network.drawing.levels import find_levels
+from ..io.tables import TableSource
+from ..layers import ANY_KIND, LINES, Layer, optional_layer
 from ..network.segments import Segments, read_streets
-from ..site.walkable import Walkable, walkable_space
-from .balancing import balance, round_keeping_totals
-from .crossings import Crossings, find_crossings, inside_of, lay_gates
+from ..site.site import Site, SiteLayers, margin_for, read_site
+from ..site.standing import on_best_ground, spots_along
+from .balancing import balance, draw_whole_people, round_keeping_totals
+from .crossings import Crossings, find_crossings, with_cut_ends
 from .desire_lines import desire_lines
+from .entrances import Entrances, read_entrances
+from .gates import place_gates
 from .through_routes import through_routes
 
 LONGEST_DURATION = 86_400
+OWN_SEED = 1
+"""The seed whose run walks a demand's ``od`` as it stands. Other seeds draw their own people."""
+
+_NEAR_THE_EDGE = 15.0
 
 
 @dataclass(frozen=True)
 class Demand:
     """``gates`` has ``gate``, ``width``, ``ped_day``, and the two-way flows ``wanted``,
-    ``matched``.
+    ``matched``. ``expected`` is ``od`` before it is rounded to whole people.
     """
 
     gates: gpd.GeoDataFrame
     od: pd.DataFrame
+    expected: pd.DataFrame
 
     @property
     def desire_lines(self) -> gpd.GeoDataFrame:
         return desire_lines(self.gates, self.od)
+
+
+@dataclass(frozen=True)
+class Period:
+    """The part of the day that is simulated."""
+
+    hour: int
+    duration: float
+    profile: TableSource
+
+    def share_of_the_day(self, feedback: Feedback) -> float:
+        check_period(self.hour, self.duration)
+        return hourly_shares(self.profile, feedback)[int(self.hour)] * self.duration / 3600
+
+
+@dataclass(frozen=True)
+class GateRules:
+    """How the streets' counts become flows at gates."""
+
+    count_field: str = PED_DAY
+    cap: float | None = None
+    widest: float = 30.0
+    route_radius: float = 2000.0
+
+    def __post_init__(self) -> None:
+        if self.cap is not None:
+            check_number("The cap on daily counts", self.cap, above=True)
+        check_number("The widest gate", self.widest, 1)
+        check_number("The route radius", self.route_radius, above=True)
 
 
 def od_matrix(
@@ -64,6 +100,8 @@ def od_matrix(
     entrances: gpd.GeoDataFrame | None = None,
     widest_gate: float = 30.0,
     route_radius: float = 2000.0,
+    ground: gpd.GeoDataFrame | None = None,
+    margin: float | None = None,
     feedback: Feedback | None = None,
 ) -> Demand:
     """Put a gate where each street crosses the area's edge, and pair the gates' flows up.
@@ -71,37 +109,65 @@ def od_matrix(
     A gate's two-way flow is its street's daily count, times the hour's share, times the duration
     in hours. Least-angle routes through the area give the seed matrix, which is fitted to those
     flows. A flagged count at a gate is refused unless ``cap`` limits the daily counts.
+
+    The gates stand ``margin`` metres outside the area: 30 by default with ``ground``, else 0.
     """
     feedback = Stage(feedback)
-    check_period(hour, duration, cap)
-    check_number("The widest gate", widest_gate, 1)
-    check_number("The route radius", route_radius, above=True)
-    share = hourly_shares(profile, feedback)[int(hour)] * duration / 3600
-    if duration > 3600:
-        feedback.warn(f"All {duration:g} s of the duration use the rate of the hour {hour:g}.")
-    segments = read_streets(streets, feedback)
-    crs = segments.layer.crs
-    outline = checked_layer(area, "study area", [POLYGONS], feedback, crs)
-    obstacles = optional_layer(buildings, "buildings", [POLYGONS, LINES], feedback, crs)
-    space = walkable_space(outline, obstacles)
-
-    crossings = street_crossings(segments, outline, space)
-    shapes, gate_of = _gates_in_the_open(segments, crossings, space, widest_gate, feedback)
-    rows = segments.row[crossings.segment[gate_of >= 0]]
-    daily = np.bincount(
-        gate_of[gate_of >= 0], _daily(segments.layer, rows, count_field, cap, feedback)
+    period = Period(hour=hour, duration=duration, profile=profile)
+    rules = GateRules(
+        count_field=count_field, cap=cap, widest=widest_gate, route_radius=route_radius
     )
-    names = [f"G{number}" for number in range(1, len(shapes) + 1)]
-    ends_inside = inside_of(space.outline, segments.ends)
-    seed = through_routes(segments, crossings, gate_of, ends_inside, route_radius, feedback)
+    check_period(hour, duration)
+    drawn = SiteLayers(
+        area=area,
+        obstacles=buildings,
+        obstacles_are="buildings",
+        ground=ground,
+        margin=margin_for(margin, ground),
+    )
+    site = read_site(drawn, feedback)
+    return find_demand(streets, site, entrances, period=period, rules=rules, feedback=feedback)
 
-    doors = optional_layer(entrances, "entrances", ANY_KIND, feedback, crs)
-    if doors is not None:
-        names, shapes, daily, seed = _with_entrances(doors, space, names, shapes, daily, seed)
-    seed = _walkable_pairs(seed + seed.T, shapes, names, space, feedback)
-    trips = round_keeping_totals(balance(seed, daily * share / 2))
+
+def find_demand(
+    streets: gpd.GeoDataFrame,
+    site: Site,
+    entrances: gpd.GeoDataFrame | None,
+    *,
+    period: Period,
+    rules: GateRules,
+    feedback: Feedback,
+) -> Demand:
+    share = period.share_of_the_day(feedback)
+    if period.duration > 3600:
+        feedback.warn(
+            f"All {period.duration:g} s of the duration use the rate of the hour {period.hour:g}."
+        )
+    segments = read_streets(streets, feedback, site.area.crs)
+    crossings = street_crossings(segments, site)
+    gates = place_gates(segments, crossings, site, rules.widest, feedback)
+    rows = segments.row[crossings.segment[gates.gate_of >= 0]]
+    daily = gates.flows(_daily(segments.layer, rows, rules.count_field, rules.cap, feedback))
+    names, shapes = [f"G{number}" for number in range(1, len(daily) + 1)], gates.shapes
+    seed = through_routes(segments, crossings, gates.gate_of, rules.route_radius, feedback)
+
+    layer = optional_layer(entrances, "entrances", ANY_KIND, feedback, site.area.crs)
+    if layer is not None:
+        doors = read_entrances(layer, site, names, feedback)
+        seed = _with_entrances(seed, daily, doors)
+        names, shapes = names + doors.names, np.concatenate([shapes, doors.lines])
+        daily = np.concatenate([daily, doors.daily])
+    expected = balance(
+        _walkable_pairs(seed + seed.T, shapes, names, site, feedback), daily * share / 2
+    )
+    # The nearest whole table would give all of the many small flows of shops to the busiest pairs.
+    trips = (
+        draw_whole_people(expected, OWN_SEED)
+        if site.walked.ground
+        else round_keeping_totals(expected)
+    )
     matched = trips.sum(axis=0) + trips.sum(axis=1)
-    _report_fit(names, daily * share, matched, outline, feedback)
+    _report_fit(names, daily * share, expected, matched, site.area, feedback)
 
     width = np.where(shapely.get_dimensions(shapes) == LINES, shapely.length(shapes), np.nan)
     columns = {
@@ -111,56 +177,36 @@ def od_matrix(
         "wanted": daily * share,
         "matched": matched,
     }
-    origin, destination = np.nonzero(trips)
-    od = {ORIGIN: np.take(names, origin), DESTINATION: np.take(names, destination)}
+    gate_layer = segments.layer.in_own_crs(columns, shapes)
     return Demand(
-        segments.layer.in_own_crs(columns, shapes), pd.DataFrame({**od, COUNT: trips[trips > 0]})
+        gate_layer,
+        _long(trips, names),
+        _long(np.where(trips > 0, expected, expected.round(6)), names),
     )
 
 
-def check_period(hour: int, duration: float, cap: float | None) -> None:
+def check_period(hour: int, duration: float) -> None:
     check_number("The hour", hour, 0, 23, whole=True)
     check_number("The duration", duration, 0, LONGEST_DURATION, above=True)
-    if cap is not None:
-        check_number("The cap on daily counts", cap, above=True)
 
 
-def street_crossings(segments: Segments, outline: Layer, space: Walkable) -> Crossings:
-    crossings = find_crossings(segments, space.outline)
+def street_crossings(segments: Segments, site: Site) -> Crossings:
+    crossings = find_crossings(segments, site.gate_line)
+    if site.margin:
+        crossings = with_cut_ends(segments, crossings, site.reported.buffer(-_NEAR_THE_EDGE))
     if not len(crossings.segment):
         raise InputError(
-            f"No street crosses the edge of the study area, so it has no gates. {outline.label} "
+            f"No street crosses the edge of the study area, so it has no gates. {site.area.label} "
             "must lie on the network, with streets running into it. Redraw it, or check the CRS "
             "of both layers."
         )
     return crossings
 
 
-def _gates_in_the_open(
-    segments: Segments, crossings: Crossings, space: Walkable, widest: float, feedback: Feedback
-) -> tuple[np.ndarray, np.ndarray]:
-    """Lay the gates, and leave out streets that cross under the ground or inside a building."""
-    layer, rows = segments.layer, segments.row[crossings.segment]
-    below = find_levels(layer.frame, layer.label, feedback)[rows] < 0
-    below &= not below.all()
-    gate_of = np.full(len(rows), -1)
-    shapes, gate_of[~below] = lay_gates(crossings.point[~below], space, widest)
-    for left_out, place in ((below, "in a tunnel"), ((gate_of < 0) & ~below, "inside a building")):
-        if left_out.any():
-            feedback.warn(
-                f"{left_out.sum()} streets cross the area's edge {place}, and get no gate: "
-                f"{layer.features(np.unique(rows[left_out]))}. Add an entrance for any that "
-                "brings people in."
-            )
-    if not len(shapes):
-        raise InputError(
-            "Every street crosses the edge of the study area inside a building. Redraw the area, "
-            "or remove the buildings that cover the streets."
-        )
-    limited = np.isclose(shapely.length(shapes), widest).sum()
-    if limited:
-        feedback.info(f"Gates in open ground are limited to {widest:g} m: {limited} of them.")
-    return shapes, gate_of
+def _long(matrix: np.ndarray, names: list[str]) -> pd.DataFrame:
+    origin, destination = np.nonzero(matrix)
+    ends = {ORIGIN: np.take(names, origin), DESTINATION: np.take(names, destination)}
+    return pd.DataFrame({**ends, COUNT: matrix[origin, destination]})
 
 
 def _daily(
@@ -191,68 +237,61 @@ def _daily(
     return daily if cap is None else np.minimum(daily, cap)
 
 
-def _with_entrances(
-    doors: Layer,
-    space: Walkable,
-    names: list[str],
-    shapes: np.ndarray,
-    daily: np.ndarray,
-    seed: np.ndarray,
-) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
-    """Add entrances and stops as gates. With no routes to go by, they pair with all by flow."""
-    remedy = "It must hold each entrance's people a day, in both directions."
-    flows = read_numbers(doors.frame, PED_DAY, doors.label, remedy=remedy)
-    for bad, cause in (
-        (np.isnan(flows), f"has no '{PED_DAY}'. {remedy}"),
-        (~shapely.dwithin(doors.shapes, space.shape, 1.0), "is off the walkable space. Move it."),
-    ):
-        if bad.any():
-            raise InputError(f"{doors.label}: {doors.features(bad)} {cause}")
-    column = find_field(doors.frame, GATE, "name")
-    given = doors.frame[column] if column else [None] * len(flows)
-    names = names + [as_text(name) or f"E{number}" for number, name in enumerate(given, 1)]
-    if len({name_key(name) for name in names}) < len(names):
-        raise InputError(
-            f"{doors.label} repeats a name, or uses a street gate's (G1, G2, …). Rename them."
-        )
-    lines = doors.shapes.copy()
-    kind = shapely.get_dimensions(lines)
-    lines[kind == POLYGONS] = shapely.boundary(lines[kind == POLYGONS])
-    lines[kind < LINES] = shapely.boundary(shapely.buffer(lines[kind < LINES], 1.0, quad_segs=4))
-    daily = np.concatenate([daily, flows])
+def _with_entrances(seed: np.ndarray, at_gates: np.ndarray, doors: Entrances) -> np.ndarray:
+    """With no routes to go by, entrances pair with all the gates by their flows."""
+    daily, streets = np.concatenate([at_gates, doors.daily]), len(at_gates)
     widened = np.outer(daily, daily) / max(daily.sum(), 1.0)
-    widened[: len(seed), : len(seed)] = balance(seed + seed.T, daily[: len(seed)])
+    widened[:streets, :streets] = balance(seed + seed.T, at_gates)
+    widened[streets:, streets:][(doors.kinds[:, None] == doors.kinds) & (doors.kinds != "")] = 0.0
     np.fill_diagonal(widened, 0.0)
-    return names, np.concatenate([shapes, lines]), daily, widened
+    return widened
 
 
 def _walkable_pairs(
-    seed: np.ndarray, shapes: np.ndarray, names: list[str], space: Walkable, feedback: Feedback
+    seed: np.ndarray, shapes: np.ndarray, names: list[str], site: Site, feedback: Feedback
 ) -> np.ndarray:
-    links = shapely.shortest_line(shapes, space.core)
-    part = space.part_at(shapely.get_coordinates(links)[1::2])
-    cut = (part[:, None] != part) & (seed > 0)
+    """Two gates pair up only if the same part of the walkable space reaches both."""
+    level, space = site.walked, site.space
+    reaches = np.zeros((len(shapes), shapely.get_num_geometries(space.core)), int)
+    for gate, shape in enumerate(shapes):
+        reaches[gate, space.part_at(on_best_ground(spots_along(shape, space), level)[::3])] = 1
+    cut = (reaches @ reaches.T == 0) & (seed > 0)
     if cut.any():
+        main = int(reaches.sum(axis=0).argmax())
+        apart = np.flatnonzero(cut.any(axis=1) & (reaches[:, main] == 0))
+        pockets = [space.part(part) for part in np.flatnonzero(reaches[apart].any(axis=0)).tolist()]
+        ground = level.ground_in_the_way(shapely.multipolygons(pockets), space.part(main))
         pairs = some_of(f"{names[a]}–{names[b]}" for a, b in np.argwhere(np.triu(cut)))
-        feedback.warn(f"Buildings leave no way inside the area for {pairs}; these get no trips.")
+        feedback.warn(
+            f"Cut off from the other gates: {some_of(np.take(names, apart))}. "
+            f"{'Ground and buildings' if ground else 'Buildings'} leave no way inside the area for "
+            f"{pairs}; these get no trips.{ground}"
+        )
     return np.where(cut, 0.0, seed)
 
 
 def _report_fit(
-    names: list[str], wanted: np.ndarray, matched: np.ndarray, outline: Layer, feedback: Feedback
+    names: list[str],
+    wanted: np.ndarray,
+    expected: np.ndarray,
+    matched: np.ndarray,
+    outline: Layer,
+    feedback: Feedback,
 ) -> None:
-    if not matched.any():
+    if expected.sum() < 1:
         raise InputError(
             f"No one walks through the area: the flows at its gates ({len(names)}) add up to "
             f"{wanted.sum():.1f} people, and none pair up. {outline.label} needs two gates with a "
             "street between them. Redraw it, add entrances, or choose a longer or busier period."
         )
     feedback.info(f"{matched.sum() // 2:,} people walk between {len(names)} gates.")
-    short = np.flatnonzero(wanted - matched > 2)  # rounding moves each direction by under one
+    missing = wanted - expected.sum(axis=0) - expected.sum(axis=1)
+    short = np.flatnonzero(missing > 2)
+    short = short[np.argsort(-missing[short], kind="stable")]
     if len(short):
         gates = some_of(f"{names[g]} ({matched[g]:,} of {wanted[g]:,.0f})" for g in short)
         feedback.warn(
-            f"{(wanted - matched)[short].sum() / wanted.sum():.0%} of the gates' flow could not "
+            f"{missing[short].sum() / wanted.sum():.0%} of the gates' flow could not "
             f"be matched, and is left out: {gates}. Their routes lead to gates with too little "
             "flow, or end inside the area. Add entrances where these people go."
         )

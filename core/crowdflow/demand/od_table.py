@@ -18,7 +18,7 @@ _OPTIONAL = {"start": np.nan, "end": np.nan, "population": "", "via": ""}
 
 
 def read_od(source: TableSource, gates: Sequence[str], feedback: Feedback) -> pd.DataFrame:
-    """Rows of ``origin``, ``destination`` (positions in ``gates``) and a whole ``count``.
+    """Rows of ``origin``, ``destination`` (positions in ``gates``) and ``count``.
 
     A long table has those three columns. A square one has origins down its first column and
     destinations along its header. Totals are checked, and left out. A long table may also have
@@ -49,19 +49,14 @@ def read_od(source: TableSource, gates: Sequence[str], feedback: Feedback) -> pd
 
     trips = trips.assign(**{name: _OPTIONAL[name] for name in _OPTIONAL if name not in trips})
     trips["place"] = [f"{table.label}, {table.places[row]}" for row in trips["row"]]
-    for bad, cause in (
-        (trips[COUNT] % 1 != 0, "is not a whole number of people. Round it"),
-        (
-            (trips[ORIGIN] == trips[DESTINATION]) & (trips[COUNT] > 0) & (trips["via"] == ""),
-            "sends people to the gate that they come from. Set it to 0",
-        ),
-    ):
-        if bad.any():
-            first = trips[bad].iloc[0]
-            raise table.refusal(int(first["row"]), int(first["column"]), cause)
+    circular = (trips[ORIGIN] == trips[DESTINATION]) & (trips[COUNT] > 0) & (trips["via"] == "")
+    if circular.any():
+        first = trips[circular].iloc[0]
+        cause = "sends people to the gate that they come from. Set it to 0"
+        raise table.refusal(int(first["row"]), int(first["column"]), cause)
     trips = trips[trips[COUNT] > 0]
-    if trips.empty:
-        raise InputError(f"{table.label} holds no people. Give a count above 0.")
+    if trips[COUNT].sum() < 1:
+        raise InputError(f"{table.label} holds no people. Give counts that add up to 1 or more.")
     return trips.drop(columns=["row", "column"]).reset_index(drop=True)
 
 

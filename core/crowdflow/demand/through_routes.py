@@ -38,7 +38,6 @@ def through_routes(
     segments: Segments,
     crossings: Crossings,
     gate_of: np.ndarray,
-    ends_inside: np.ndarray,
     radius: float,
     feedback: Feedback,
 ) -> np.ndarray:
@@ -51,7 +50,7 @@ def through_routes(
     forwards, backwards = links.slot_of_heading.reshape(-1, 2)[crossings.segment].T
     link = np.concatenate([forwards, backwards[::-1]])
     order = np.argsort(link, kind="stable")
-    inside = ends_inside[:, ::-1].ravel()[links.heading_of_slot]
+    inside = crossings.ends_inside[:, ::-1].ravel()[links.heading_of_slot]
     passes = _Passes(
         np.searchsorted(link[order], links.first_slot),
         np.concatenate([gate_of, gate_of[::-1]])[order],

@@ -8,6 +8,7 @@ from functools import cached_property
 import geopandas as gpd
 import numpy as np
 import shapely
+from pyproj import CRS
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -115,9 +116,9 @@ def split_layer(layer: Layer) -> Segments:
     return Segments(layer, ends[real], nodes[real], row[real])
 
 
-def read_streets(streets: gpd.GeoDataFrame, feedback: Feedback) -> Segments:
+def read_streets(streets: gpd.GeoDataFrame, feedback: Feedback, crs: CRS | None = None) -> Segments:
     """Check a street layer for analysis, and say where it is no clean segment map."""
-    layer = checked_layer(streets, "streets", [LINES], feedback)
+    layer = checked_layer(streets, "streets", [LINES], feedback, crs)
     segments = split_layer(layer)
     pieces = np.bincount(segments.row, minlength=len(streets))
     pointlike = layer.present[pieces[layer.present] == 0]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
@@ -20,6 +21,8 @@ from ..network.drawing.levels import find_levels
 from ..network.speed_limits import speed_limits
 from . import tags
 from .centre_lines import to_centre_lines
+from .entrances import find_entrances
+from .ground.surveying import Features, survey_ground
 from .squares import cross_squares
 from .tags import number_tag, tag
 
@@ -28,13 +31,40 @@ _KEPT = ["name", "highway", "maxspeed", "lanes", "layer"]
 
 @dataclass(frozen=True)
 class OsmLayers:
-    """All in the local UTM zone. © OpenStreetMap contributors, under the ODbL."""
+    """All in the local UTM zone. © OpenStreetMap contributors, under the ODbL.
+
+    ``ground`` and ``entrances`` take longer than the rest, and are made when first asked for.
+    """
 
     streets: gpd.GeoDataFrame
     buildings: gpd.GeoDataFrame
     markets: gpd.GeoDataFrame
     stops: gpd.GeoDataFrame
     schools: gpd.GeoDataFrame
+    _features: Features = field(repr=False)
+    _feedback: Feedback = field(repr=False)
+
+    @cached_property
+    def ground(self) -> gpd.GeoDataFrame:
+        return survey_ground(self._features, np.asarray(self.buildings.geometry), self._feedback)
+
+    @cached_property
+    def entrances(self) -> gpd.GeoDataFrame:
+        buildings = np.asarray(self.buildings.geometry)
+        return find_entrances(
+            self._features, self.markets, self.stops, self.ground, buildings, self._feedback
+        )
+
+    def within(self, window: shapely.Geometry) -> OsmLayers:
+        """The same layers for one place, with only the features that meet it."""
+
+        def near(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+            return frame.iloc[np.sort(frame.sindex.query(window, "intersects"))]
+
+        layers = (self.streets, self.buildings, self.markets, self.stops, self.schools)
+        streets, buildings, markets, stops, schools = map(near, layers)
+        features = self._features.within(window)
+        return OsmLayers(streets, buildings, markets, stops, schools, features, self._feedback)
 
 
 def import_osm(
@@ -44,15 +74,15 @@ def import_osm(
     pavement_distance: float = 15.0,
     feedback: Feedback | None = None,
 ) -> OsmLayers:
-    """Read walkable streets, buildings, markets, stops and schools from an .osm or .pbf file.
+    """Read streets, buildings, places, ground and entrances from an .osm or .pbf file.
 
     With ``centre_lines``, paths within ``pavement_distance`` of a road are merged into it.
     """
     feedback = Stage(feedback)
     check_number("The pavement distance", pavement_distance, 1, 50)
     path = Path(path)
-    lines = tags.read_features(path, "lines", feedback)
-    lines = lines[tags.is_walkable(lines)]
+    all_lines = tags.read_features(path, "lines", feedback)
+    lines = all_lines[tags.is_walkable(all_lines)]
     if lines.empty:
         raise InputError(
             f"'{path.name}' holds no walkable streets. Download an area that has some."
@@ -80,14 +110,18 @@ def import_osm(
     ways = cross_squares(ways, np.asarray(areas.geometry[squares]), feedback)
     if centre_lines:
         ways = to_centre_lines(ways, np.asarray(buildings.geometry), pavement_distance, feedback)
-    places = [
+    markets, stops, schools = (
         _places(points, areas, kind)
         for kind in (tags.market_kind, tags.stop_kind, tags.school_kind)
-    ]
-    layers = OsmLayers(_whole_streets(ways), buildings, *places)
-    found = ", ".join(f"{len(layer):,} {name}" for name, layer in vars(layers).items())
-    feedback.info(f"Read {found}. Credit: © OpenStreetMap contributors (ODbL).")
-    return layers
+    )
+    streets = _whole_streets(ways)
+    feedback.info(
+        f"Read {len(streets):,} streets, {len(buildings):,} buildings, {len(markets):,} markets, "
+        f"{len(stops):,} stops, {len(schools):,} schools. Credit: © OpenStreetMap contributors "
+        "(ODbL)."
+    )
+    features = Features(points=points, lines=all_lines.to_crs(crs), areas=areas)
+    return OsmLayers(streets, buildings, markets, stops, schools, features, feedback)
 
 
 def _table(features: gpd.GeoDataFrame, **columns: object) -> gpd.GeoDataFrame:

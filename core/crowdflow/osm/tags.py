@@ -23,7 +23,7 @@ _MARKET_AMENITIES = (
     *("restaurant", "cafe", "fast_food", "bar", "pub", "biergarten", "ice_cream", "food_court"),
     *("pharmacy", "bank", "post_office", "marketplace"),
 )
-_WELCOME = ("yes", "designated", "permissive", "destination")
+WELCOME = ("yes", "designated", "permissive", "destination")
 
 
 def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFrame:
@@ -55,6 +55,10 @@ def tag(features: pd.DataFrame, key: str) -> pd.Series:
     return lump.str.extract(f'(?:^|,)"{key}"=>"([^"]*)"')[0].fillna("")
 
 
+def has_tag(features: pd.DataFrame, key: str) -> pd.Series:
+    return ~tag(features, key).isin(("", "no"))
+
+
 def number_tag(features: pd.DataFrame, key: str) -> np.ndarray:
     return tag(features, key).str.extract(r"^(-?\d+(?:\.\d+)?)(?: ?m)?$")[0].to_numpy(float)
 
@@ -71,7 +75,7 @@ def is_walkable(ways: pd.DataFrame) -> pd.Series:
     return (
         highway.isin((*ROADS, *PATHS, "service"))
         & ~foot.isin(("no", "private"))
-        & (~closed | foot.isin(_WELCOME))
+        & (~closed | foot.isin(WELCOME))
     )
 
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 
 import geopandas as gpd
 
 from ..counts.model import ModelSource, load_model
-from ..demand.od_matrix import Demand
+from ..demand.od_matrix import Demand, GateRules, Period
 from ..feedback import Feedback, Stage
 from ..io.tables import TableSource
 from ..simulation.people.model_choice import read_walking
 from ..simulation.runs.replication import Runs, Simulation, Trajectories
-from .study import Counting, Period, Plan, Study
+from ..site.surfaces import SurfaceWeights
+from .study import Counting, Plan, Scenery, Study
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,11 @@ def assess(
     population: str | None = None,
     replications: int = 1,
     cell_size: float = 1.0,
+    ground: gpd.GeoDataFrame | None = None,
+    surface_weights: SurfaceWeights = None,
+    margin: float | None = None,
+    elevation: str | os.PathLike | None = None,
+    walks: int | None = None,
     trajectories: Trajectories = False,
     scheduler: str | None = None,
     feedback: Feedback | None = None,
@@ -53,6 +60,8 @@ def assess(
     """Segment map, predictors, counts, OD matrix and simulation, each with its defaults.
 
     ``obstacles`` stand in people's way as ``buildings`` do, but are no part of the predictors.
+    People come in ``margin`` metres outside the area: 30 by default with ``ground``, else 0. Runs
+    are added until the maps hold ``walks`` people.
     """
     log = Stage(feedback)
     plan = Plan(
@@ -64,26 +73,35 @@ def assess(
         unlinks=unlinks,
         obstacles=obstacles,
         entrances=entrances,
+        ground=ground,
     )
     study = Study(
-        area=area,
+        scenery=Scenery(
+            area=area, margin=margin, surface_weights=surface_weights, elevation=elevation
+        ),
         period=Period(hour=hour, duration=duration, profile=profile),
-        counting=Counting(model=load_model(count_model), default_speed=default_speed, cap=cap),
+        counting=Counting(
+            model=load_model(count_model), default_speed=default_speed, gates=GateRules(cap=cap)
+        ),
         walking=read_walking(log, model=model, mix=population),
         mix=population,
         runs=Runs(
-            seed=seed, replications=replications, trajectories=trajectories, scheduler=scheduler
+            seed=seed,
+            replications=replications,
+            walks=walks,
+            trajectories=trajectories,
+            scheduler=scheduler,
         ),
         cell_size=cell_size,
     )
     site = study.checked_site(plan, log)
     counts = study.counts(plan, study.segments(plan, Stage(log, 0, 0.05)), Stage(log, 0.05, 0.4))
-    demand = study.demand(plan, counts, Stage(log, 0.4, 0.5))
+    demand = study.demand(plan, site, counts, Stage(log, 0.4, 0.5))
     simulation = study.walk(study.scene(site, demand, log), Stage(log, 0.5, 1))
     return Assessment(
         **vars(simulation),
         **vars(demand),
         counts=counts,
-        settings=study.settings(plan),
+        settings=study.settings(plan, int(simulation.density.tags["RUNS"])),
         warnings=log.warnings,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,12 +12,12 @@ import geopandas as gpd
 from ..counts.model import CountModel
 from ..counts.prediction import predict_counts
 from ..counts.predictors import predictors
-from ..counts.profiles import BUNDLED_PROFILES, hourly_shares
-from ..demand.od_matrix import Demand, check_period, od_matrix, street_crossings
+from ..counts.profiles import BUNDLED_PROFILES
+from ..demand.od_matrix import Demand, GateRules, Period, find_demand, street_crossings
 from ..errors import InputError
 from ..feedback import Feedback, Stage
+from ..fields import COUNT, DESTINATION, ORIGIN
 from ..io.rasters import Grid
-from ..io.tables import TableSource
 from ..layers import ANY_KIND, LINES, POLYGONS, checked_layer
 from ..network.drawing.segment_map import segment_map
 from ..network.segments import split_layer
@@ -26,7 +27,8 @@ from ..simulation.runs.replication import Runs, Simulation, replicate
 from ..simulation.runs.scene import Scene
 from ..simulation.traffic.simulating import street_traffic
 from ..simulation.traffic.trips import report_arrivals
-from ..site.site import Site, SiteLayers, read_site
+from ..site.site import NO_GROUND, Site, SiteLayers, margin_for, read_site
+from ..site.surfaces import SurfaceWeights
 
 
 class Plan(NamedTuple):
@@ -40,18 +42,17 @@ class Plan(NamedTuple):
     unlinks: gpd.GeoDataFrame | None
     obstacles: gpd.GeoDataFrame | None
     entrances: gpd.GeoDataFrame | None
-
-    def blocks(self, feedback: Feedback) -> gpd.GeoDataFrame | None:
-        return merged([self.buildings, self.obstacles], "obstacles", [POLYGONS, LINES], feedback)
+    ground: gpd.GeoDataFrame | None
 
 
 @dataclass(frozen=True)
-class Period:
-    """The part of the day that is simulated."""
+class Scenery:
+    """What the site is like in every plan."""
 
-    hour: int
-    duration: float
-    profile: TableSource
+    area: gpd.GeoDataFrame
+    margin: float | None
+    surface_weights: SurfaceWeights
+    elevation: str | os.PathLike | None
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,12 @@ class Counting:
 
     model: CountModel
     default_speed: float
-    cap: float | None
+    gates: GateRules
 
 
 @dataclass(frozen=True)
 class Study:
-    area: gpd.GeoDataFrame
+    scenery: Scenery
     period: Period
     counting: Counting
     walking: Walking
@@ -75,17 +76,32 @@ class Study:
 
     def checked_site(self, plan: Plan, log: Feedback) -> Site:
         """Refuse what can be refused before any long work."""
-        check_period(self.period.hour, self.period.duration, self.counting.cap)
-        hourly_shares(self.period.profile, log)
+        self.period.share_of_the_day(log)
         if self.counting.model.unit != "day":
             raise InputError(
                 f"The model '{self.counting.model.name}' counts people an hour. Choose a daily one."
             )
-        site = read_site(SiteLayers(area=self.area, obstacles=plan.blocks(log)), log)
+        scenery, buildings, furniture = self.scenery, plan.buildings, plan.obstacles
+        if plan.ground is None:
+            log.warn(NO_GROUND)
+            buildings, furniture = (
+                merged([buildings, furniture], "obstacles", [POLYGONS, LINES], log),
+                None,
+            )
+        drawn = SiteLayers(
+            area=scenery.area,
+            obstacles=buildings,
+            furniture=furniture,
+            ground=plan.ground,
+            surface_weights=scenery.surface_weights,
+            margin=margin_for(scenery.margin, plan.ground),
+            elevation=scenery.elevation,
+        )
+        site = read_site(drawn, log)
         Grid.covering(site.space.outline, self.cell_size, site.area.crs)
         checked_layer(plan.markets, "markets", ANY_KIND, log, site.area.crs)
         streets = checked_layer(plan.streets, "streets", [LINES], log, site.area.crs)
-        street_crossings(split_layer(streets), site.area, site.space)
+        street_crossings(split_layer(streets), site)
         return site
 
     def segments(self, plan: Plan, log: Feedback) -> gpd.GeoDataFrame:
@@ -107,28 +123,23 @@ class Study:
         )
         return predict_counts(surveyed, self.counting.model, feedback=Stage(log, 1, 1))
 
-    def demand(self, plan: Plan, counts: gpd.GeoDataFrame, log: Feedback) -> Demand:
-        return od_matrix(
-            counts,
-            self.area,
-            plan.blocks(log),
-            self.period.hour,
-            self.period.duration,
-            cap=self.counting.cap,
-            profile=self.period.profile,
-            entrances=plan.entrances,
-            feedback=log,
+    def demand(self, plan: Plan, site: Site, counts: gpd.GeoDataFrame, log: Feedback) -> Demand:
+        rules = self.counting.gates
+        return find_demand(
+            counts, site, plan.entrances, period=self.period, rules=rules, feedback=log
         )
 
     def scene(self, site: Site, demand: Demand, log: Feedback) -> Scene:
         traffic = street_traffic(
             site,
             demand.gates,
-            demand.od,
+            demand.expected,
             duration=self.period.duration,
             population=self.walking.population,
             feedback=log,
         )
+        whole = traffic.trips[[ORIGIN, DESTINATION]].merge(demand.od, how="left")[COUNT]
+        traffic.trips["whole"] = whole.fillna(0).to_numpy()
         return Scene(site, traffic, walking=self.walking, cell_size=self.cell_size)
 
     def walk(
@@ -138,16 +149,18 @@ class Study:
         report_arrivals(result.people, log)
         return result
 
-    def settings(self, plan: Plan) -> dict[str, str]:
+    def settings(self, plan: Plan, replications: int) -> dict[str, str]:
         """The inputs, in words for a report."""
-        layers = {"area": self.area, **plan._asdict()}
+        layers = {"area": self.scenery.area, **plan._asdict()}
         period, counting, runs = self.period, self.counting, self.runs
         bundled = isinstance(period.profile, str) and period.profile in BUNDLED_PROFILES
-        last_seed = f" to {runs.seed + runs.replications - 1}" * (runs.replications > 1)
+        cap = counting.gates.cap
+        last_seed = f" to {runs.seed + replications - 1}" * (replications > 1)
         return {
             **{r.title(): described(layer) for r, layer in layers.items() if layer is not None},
             "Count model": f"{counting.model.name}. {counting.model.source}",
-            "Cap on daily counts": "none" if counting.cap is None else f"{counting.cap:,.0f}",
+            "Cap on daily counts": "none" if cap is None else f"{cap:,.0f}",
+            "Margin": f"{margin_for(self.scenery.margin, plan.ground):g} m",
             "Period": f"{period.duration:g} s in the hour from {period.hour:02.0f}:00",
             "Daily profile": f"Melbourne, {period.profile}" if bundled else "the user's own",
             "Walking model": self.walking.model.title,

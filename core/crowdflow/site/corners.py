@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+from scipy.spatial import KDTree
 
 from ..compiled import inlined, kernel
 from ..errors import InputError
-from .walls import Walls, free_share, sees
+from .walls import Walls, away_from, free_share, sees
 
 MOST_CORNERS = 30_000
+WIDEST_GAP = 40.0
 _WIDEST_BERTH = 20.0
 _STAND_OFF = 0.005
 
@@ -23,6 +24,8 @@ CORNER = np.dtype(
             *("out_x", "out_y"),  # away from the obstacle
             *("back_x", "back_y", "on_x", "on_y"),  # along its two walls
             "room",  # the width of the passage round it
+            *("across_x", "across_y"),  # the nearest wall across from it; NaN if that is far
+            "jamb",  # 1 if that is another corner, so that the two make a doorway
         )
     ]
 )
@@ -46,6 +49,12 @@ def find_corners(walls: Walls) -> np.ndarray:
     for name, vector in (("out", out), ("back", back), ("on", on)):
         corners[f"{name}_x"], corners[f"{name}_y"] = vector.T
     _measure_room(walls, corners)
+    _look_across(walls, corners)
+    across = np.nan_to_num(np.column_stack([corners["across_x"], corners["across_y"]]), nan=-1e6)
+    corners["jamb"] = KDTree(walls.edges[juts, :2]).query(across)[0] < 1.0
+    # The rays that measure the room can all miss the end of a thin fence.
+    gap = np.hypot(across[:, 0] - corners["x"], across[:, 1] - corners["y"])
+    corners["room"] = np.where(corners["room"] > gap + 1, gap, corners["room"])
     return corners
 
 
@@ -65,6 +74,22 @@ def _measure_room(walls: Walls, corners: np.ndarray) -> None:
         corner["y"] += min(_STAND_OFF, room / 3) * corner["out_y"]
 
 
+@kernel
+def _look_across(walls: Walls, corners: np.ndarray) -> None:
+    for corner in corners:
+        x, y, least = corner["x"], corner["y"], WIDEST_GAP
+        corner["across_x"] = corner["across_y"] = np.nan
+        for edge in range(len(walls.edges)):
+            dx, dy = away_from(walls.edges, edge, x, y)
+            if dx * dx + dy * dy < least * least:
+                length = np.sqrt(dx * dx + dy * dy)
+                back = dx * corner["back_x"] + dy * corner["back_y"]
+                on = dx * corner["on_x"] + dy * corner["on_y"]
+                across = length > 2.2 * _STAND_OFF and min(back, on) > -0.01 * length
+                if across and sees(walls, x, y, x - 0.999 * dx, y - 0.999 * dy):
+                    least, corner["across_x"], corner["across_y"] = length, x - dx, y - dy
+
+
 @inlined
 def grazes(corner: Any, x: float, y: float) -> bool:
     """Whether a line from (x, y) passes the corner with both its walls on one side.
@@ -77,18 +102,9 @@ def grazes(corner: Any, x: float, y: float) -> bool:
     return back * on >= 0 or min(abs(back), abs(on)) < 3 * _STAND_OFF
 
 
-def sight_lines(walls: Walls, corners: np.ndarray) -> sparse.csr_array:
-    """The distance between each pair of corners that a shortest walk can join."""
-    one, other = _visible_pairs(walls, corners).T
-    length = np.hypot(
-        corners["x"][one] - corners["x"][other], corners["y"][one] - corners["y"][other]
-    )
-    graph = sparse.csr_array((length + 1e-9, (one, other)), shape=(len(corners) + 1,) * 2)
-    return graph + graph.T
-
-
 @kernel
-def _visible_pairs(walls: Walls, corners: np.ndarray) -> np.ndarray:
+def sight_lines(walls: Walls, corners: np.ndarray) -> np.ndarray:
+    """The pairs of corners that a shortest walk can join."""
     pairs = [0][:0]
     for one, here in enumerate(corners):
         for other in range(one):

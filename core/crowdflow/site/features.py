@@ -18,7 +18,7 @@ def optional_numbers(layer: Layer, name: str, low: float, high: float) -> np.nda
     """A field within limits; NaN where it is NULL or absent."""
     if not find_field(layer.frame, name):
         return np.full(len(layer.frame), np.nan)
-    values = read_numbers(layer.frame, name, layer.label)
+    values = read_numbers(layer.frame, name, layer.label, negative=low < 0)
     bad = (values < low) | (values > high)
     if bad.any():
         raise InputError(

@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..errors import InputError, check_number
 from ..feedback import Feedback
 from ..fields import WIDTH
 from ..layers import LINES, POLYGONS, Layer, checked_layer, optional_layer, polygons_of
-from .corners import find_corners
+from .corners import find_corners, sight_lines
 from .features import widths_of
-from .terrain import Terrain
-from .walkable import CLEARANCE, Walkable, walkable_space
+from .ground import Ground, read_ground
+from .openings import Openings, find_openings
+from .paving import LEVEL_GROUND, Patch, Paving, Slopes, Zone, lay_paving
+from .surfaces import CLOSED, OPEN, PASSAGE, SurfaceWeights, read_surface_weights
+from .terrain import read_slopes, slow_zones, stairs, surface_zones
+from .walkable import CLEARANCE, Walkable, blocked_by, walkable_space
 from .walls import Walls, build_walls
 
 STREET_LEVEL = 0
+WIDEST_MARGIN = 200.0
+USUAL_MARGIN = 30.0
+NO_GROUND = (
+    "There is no ground layer, so roads, rails, water and fences are not known: people walk "
+    "wherever there is no obstacle. 'Import OpenStreetMap' makes such a layer."
+)
+
+_BEHIND_THE_GATES = 10.0
 
 _CROSSING_WIDTH = 4.0
 _WIDEST = 20_000.0
@@ -29,10 +41,19 @@ _WIDEST = 20_000.0
 
 @dataclass(frozen=True)
 class SiteLayers:
-    """What the user has drawn."""
+    """What the user has drawn.
+
+    A passage in the ``ground`` leads through ``obstacles``, and never through ``furniture``.
+    People come in a ``margin`` of so many metres outside the area, and can walk a little beyond.
+    """
 
     area: gpd.GeoDataFrame
     obstacles: gpd.GeoDataFrame | None = None
+    obstacles_are: str = "obstacles"  # in messages
+    furniture: gpd.GeoDataFrame | None = None
+    ground: gpd.GeoDataFrame | None = None
+    surface_weights: SurfaceWeights = None
+    margin: float = 0.0
     carriageways: gpd.GeoDataFrame | None = None
     crossings: gpd.GeoDataFrame | None = None
     elevation: str | os.PathLike | None = None
@@ -42,20 +63,15 @@ class SiteLayers:
 
 @dataclass(frozen=True)
 class Level:
-    """One storey. Its walls and corners are relative to ``origin``, so that they are small."""
+    """One storey. What kernels read of it is relative to ``origin``, so that it is small."""
 
     space: Walkable
-    terrain: Terrain
-
-    @cached_property
-    def origin(self) -> np.ndarray:
-        west, south, east, north = self.space.shape.bounds
-        if max(east - west, north - south) > _WIDEST:
-            raise InputError(
-                f"The area is {max(east - west, north - south):,.0f} m across, and the limit is "
-                f"{_WIDEST:,.0f} m. Draw a smaller area, or check its CRS."
-            )
-        return np.round([west, south]) - 2
+    origin: np.ndarray
+    built: shapely.Geometry  # what the obstacles cover
+    ground: Ground | None = None
+    plain: Patch = field(default_factory=Patch)
+    slow: Sequence[Zone] = ()
+    slopes: Slopes = LEVEL_GROUND
 
     @cached_property
     def walls(self) -> Walls:
@@ -65,13 +81,63 @@ class Level:
     def corners(self) -> np.ndarray:
         return find_corners(self.walls)
 
+    @cached_property
+    def sight_lines(self) -> np.ndarray:
+        return sight_lines(self.walls, self.corners)
+
+    @cached_property
+    def paving(self) -> Paving:
+        surfaces = [] if self.ground is None else surface_zones(self.ground)
+        return lay_paving(
+            self.space.shape,
+            self.origin,
+            plain=self.plain,
+            surfaces=surfaces,
+            slow=self.slow,
+            slopes=self.slopes,
+        )
+
+    @cached_property
+    def openings(self) -> Openings:
+        slow = shapely.intersection([shape for shape, _ in self.slow], self.space.standing_room)
+        points = shapely.get_coordinates(shapely.point_on_surface(slow)) - self.origin
+        return find_openings(self.walls, self.corners, self.paving, points)
+
+    def patches_at(self, points: np.ndarray) -> np.ndarray:
+        cells = self.paving.cells
+        at = ((points - self.origin) // self.paving.cell).astype(int)
+        column, row = at.clip(0, np.array(cells.shape[::-1]) - 1).T
+        return self.paving.patches[cells[row, column]]
+
+    def ground_in_the_way(
+        self, one: shapely.Geometry, other: shapely.Geometry | None = None
+    ) -> str:
+        """A sentence that names the closed ground on a shape, or between two; or nothing."""
+        names = self.ground.between(one, other) if self.ground else ""
+        if not self.ground or not names:
+            return ""
+        return (
+            f" {self.ground.layer.label} is in the way: {names}. If people can pass there, draw "
+            "a passage across it."
+        )
+
 
 @dataclass(frozen=True)
 class Site:
-    """``levels`` are by their numbers. Nothing joins them yet, so people walk on one."""
+    """``levels`` are by their numbers. Nothing joins them yet, so people walk on one.
+
+    Results are reported inside ``reported``, which is the area without its margin.
+    """
 
     area: Layer
+    reported: shapely.Geometry
+    margin: float
     levels: Mapping[int, Level]
+
+    @property
+    def gate_line(self) -> shapely.Geometry:
+        """The area with its margin: streets bring people in across the edge of this."""
+        return widened(self.reported, self.margin)
 
     @property
     def walked(self) -> Level:
@@ -83,28 +149,90 @@ class Site:
 
 
 def read_site(layers: SiteLayers, feedback: Feedback, *, clearance: float = CLEARANCE) -> Site:
-    """The area less its obstacles, and less its carriageways except at their crossings."""
-    outline = checked_layer(layers.area, "study area", [POLYGONS], feedback)
-    crs = outline.crs
-    blocks = optional_layer(layers.obstacles, "obstacles", [POLYGONS, LINES], feedback, crs)
-    closed = _closed_roads(layers, outline, feedback)
-    if (
-        blocks is not None
-        and not shapely.intersects(blocks.shapes, polygons_of(outline.shapes)).any()
+    """The area and its margin, less the obstacles and the ground that no one can walk on."""
+    check_number("The margin", layers.margin, 0, WIDEST_MARGIN)
+    weights = read_surface_weights(layers.surface_weights)
+    area = checked_layer(layers.area, "study area", [POLYGONS], feedback)
+    reported = polygons_of(area.shapes)
+    outline = widened(reported, layers.margin and layers.margin + _BEHIND_THE_GATES)
+    drawn = optional_layer(layers.ground, "ground", [POLYGONS, LINES], feedback, area.crs)
+    ground = None if drawn is None else read_ground(drawn, outline, weights, feedback)
+    if ground is None and layers.surface_weights:
+        feedback.warn("The surface weights change nothing without a ground layer.")
+
+    passages = polygons_of(ground.shapes_of(PASSAGE)) if ground else None
+    obstacles = _blocks(layers.obstacles, layers.obstacles_are, area, outline, passages, feedback)
+    built = obstacles.union(_blocks(layers.furniture, "obstacles", area, outline, None, feedback))
+    closed = [
+        built,
+        _closed_roads(layers, area, feedback),
+        *(ground.shapes_of(*CLOSED) if ground else ()),
+    ]
+    space = walkable_space(outline, polygons_of(np.array(closed)), area.label, clearance)
+    origin = _origin_of(space)
+    slopes = LEVEL_GROUND
+    if layers.elevation is not None:
+        slopes = read_slopes(layers.elevation, space.shape, origin, area.crs, feedback)
+    plain = Patch(weight=weights[OPEN] if ground else 1.0)
+    level = Level(space, origin, built, ground, plain, _slow(layers, area, space, feedback), slopes)
+    return Site(area, reported, layers.margin, {STREET_LEVEL: level})
+
+
+def margin_for(margin: float | None, ground: gpd.GeoDataFrame | None) -> float:
+    """Where none is given: the usual margin with a ground layer, and none without."""
+    return USUAL_MARGIN * (ground is not None) if margin is None else margin
+
+
+def widened(area: shapely.Geometry, margin: float) -> shapely.Geometry:
+    return shapely.buffer(area, margin, quad_segs=2) if margin else area
+
+
+def _origin_of(space: Walkable) -> np.ndarray:
+    west, south, east, north = space.shape.bounds
+    if max(east - west, north - south) > _WIDEST:
+        raise InputError(
+            f"The area is {max(east - west, north - south):,.0f} m across, and the limit is "
+            f"{_WIDEST:,.0f} m. Draw a smaller area, or check its CRS."
+        )
+    return np.round([west, south]) - 2
+
+
+def _blocks(
+    frame: gpd.GeoDataFrame | None,
+    role: str,
+    area: Layer,
+    outline: shapely.Geometry,
+    passages: shapely.Geometry | None,
+    feedback: Feedback,
+) -> shapely.Geometry:
+    layer = optional_layer(frame, role, [POLYGONS, LINES], feedback, area.crs)
+    if layer is not None and not shapely.intersects(layer.shapes, outline).any():
+        feedback.warn(f"{layer.label} has nothing in the area. If it should, check its CRS.")
+    return blocked_by(layer, outline, passages)
+
+
+def _slow(layers: SiteLayers, area: Layer, space: Walkable, feedback: Feedback) -> list[Zone]:
+    zones: list[Zone] = []
+    for frame, role, read in (
+        (layers.slow_zones, "slow zones", slow_zones),
+        (layers.stairs, "stairs", stairs),
     ):
-        feedback.warn(f"{blocks.label} has nothing in the area. If it should, check its CRS.")
-    space = walkable_space(outline, blocks, closed, clearance)
-    terrain = Terrain(space, crs, layers.elevation, layers.stairs, layers.slow_zones, feedback)
-    return Site(outline, {STREET_LEVEL: Level(space, terrain)})
+        layer = optional_layer(frame, role, [POLYGONS], feedback, area.crs)
+        if layer is not None:
+            zones += read(layer)
+            outside = layer.present[~shapely.intersects(layer.shapes[layer.present], space.shape)]
+            if len(outside):
+                feedback.warn(f"{layer.label}: off the walkable space: {layer.features(outside)}.")
+    return zones
 
 
-def _closed_roads(layers: SiteLayers, area: Layer, feedback: Feedback) -> shapely.Geometry | None:
+def _closed_roads(layers: SiteLayers, area: Layer, feedback: Feedback) -> shapely.Geometry:
     roads = optional_layer(layers.carriageways, "carriageways", [POLYGONS], feedback, area.crs)
     zebras = optional_layer(layers.crossings, "crossings", [POLYGONS, LINES], feedback, area.crs)
     if zebras is not None and roads is None:
         raise InputError(f"{zebras.label} has nothing to cross. Give the carriageways too.")
-    closed = None if roads is None else polygons_of(roads.shapes)
-    if closed is None or zebras is None:
+    closed = shapely.Polygon() if roads is None else polygons_of(roads.shapes)
+    if zebras is None:
         return closed
     shapes, drawn_as_line = zebras.shapes.copy(), shapely.get_dimensions(zebras.shapes) == LINES
     width = np.nan_to_num(widths_of(zebras), nan=_CROSSING_WIDTH)

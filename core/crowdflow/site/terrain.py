@@ -1,11 +1,9 @@
-"""What slows people down: slopes, stairs and slow zones."""
+"""What slows people down or puts them off: slopes, stairs, slow zones and surfaces."""
 
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
 
-import geopandas as gpd
 import numpy as np
 import shapely
 from pyproj import CRS
@@ -13,97 +11,58 @@ from pyproj import CRS
 from ..errors import InputError
 from ..feedback import Feedback
 from ..io.rasters import Grid, read_onto
-from ..layers import POLYGONS, Layer, optional_layer
+from ..layers import Layer
 from .features import optional_numbers
-from .walkable import Walkable
-
-SLOPE_CONSTANT = 1.6336
-"""c in the factor 1 - c tan(slope) of Berghauser Pont et al. (2023)."""
-
-SLOPE_BOUNDS = (0.25, 1.15)
-"""The factor turns negative above 31°, and grows without limit downhill."""
+from .ground import Ground
+from .paving import SLOPE_BOUNDS, SLOPE_CONSTANT, Patch, Slopes, Zone
+from .surfaces import CARRIAGEWAY, CLOSED, CROSSING, CYCLE, GREEN_TIME, STEPS, SURFACE, WEIGHT
 
 STAIR_FACTORS = (0.46, 0.52)
 """Horizontal speed up and down a stair, as shares of the free speed: Weidmann's 0.61 and 0.69 m/s.
 """
 
 
-@dataclass(frozen=True)
-class _Zone:
-    shape: shapely.Geometry
-    upwards: np.ndarray  # zero where the direction makes no difference
-    speeds: np.ndarray  # up and down: the most that anyone walks at, or NaN
-    factors: np.ndarray  # up and down: used where there is no speed
+def surface_zones(ground: Ground) -> list[Zone]:
+    """Crossings that touch and have the same times are one signal."""
+    pieces = ground.pieces[~ground.pieces[SURFACE].isin(CLOSED)].reset_index(drop=True)
+    signal, count = np.full(len(pieces), -1), 0
+    for _, timed in pieces[pieces[GREEN_TIME] < pieces[CYCLE]].groupby([CYCLE, GREEN_TIME]):
+        shapes = timed["shape"].to_numpy()
+        joined = shapely.get_parts(shapely.union_all(shapely.buffer(shapes, 0.3)))
+        piece, part = shapely.STRtree(joined).query(shapes, "intersects")
+        signal[timed.index[piece]], count = count + part, count + len(joined)
+    zones = []
+    for piece, number in zip(pieces.to_dict("records"), signal):
+        stepped = piece[SURFACE] == STEPS
+        factor = float(np.mean(STAIR_FACTORS)) if stepped else np.inf
+        patch = Patch(
+            weight=piece[WEIGHT],
+            factor_up=factor,
+            factor_down=factor,
+            stepped=stepped,
+            road=piece[SURFACE] in (CARRIAGEWAY, CROSSING),
+            signal=number,
+            cycle=piece[CYCLE] if number >= 0 else 0.0,
+            green=piece[GREEN_TIME] if number >= 0 else 0.0,
+        )
+        zones.append((piece["shape"], patch))
+    return zones
 
 
-class Terrain:
-    """The pace that the ground allows."""
-
-    def __init__(
-        self,
-        space: Walkable,
-        crs: CRS,
-        elevation: str | os.PathLike | None,
-        stairs: gpd.GeoDataFrame | None,
-        slow_zones: gpd.GeoDataFrame | None,
-        feedback: Feedback,
-    ) -> None:
-        self._slope = None if elevation is None else _slopes(elevation, space, crs, feedback)
-        self._zones: list[_Zone] = []
-        for frame, role, read in (
-            (slow_zones, "slow zones", _slow_zones),
-            (stairs, "stairs", _stairs),
-        ):
-            layer = optional_layer(frame, role, [POLYGONS], feedback, crs)
-            if layer is not None:
-                self._zones += read(layer)
-                outside = layer.present[
-                    ~shapely.intersects(layer.shapes[layer.present], space.shape)
-                ]
-                if len(outside):
-                    feedback.warn(
-                        f"{layer.label}: off the walkable space: {layer.features(outside)}."
-                    )
-        shapely.prepare([zone.shape for zone in self._zones])
-        self._bounds = shapely.bounds([zone.shape for zone in self._zones]).reshape(-1, 4, 1)
-
-    @property
-    def is_even(self) -> bool:
-        return self._slope is None and not self._zones
-
-    def pace(self, points: np.ndarray, heading: np.ndarray, free_speed: np.ndarray) -> np.ndarray:
-        (x, y), pace = points.T, free_speed.copy()
-        if self._slope is not None:
-            grid, gradient = self._slope
-            rise = (gradient[grid.cell_at(x, y)] * heading).sum(axis=1)
-            pace *= np.clip(1 - SLOPE_CONSTANT * rise, *SLOPE_BOUNDS)
-        west, south, east, north = self._bounds.transpose(1, 0, 2)
-        boxed = (x >= west) & (x <= east) & (y >= south) & (y <= north)
-        limit = np.full(len(pace), np.inf)
-        for index in np.flatnonzero(boxed.any(axis=1)):
-            zone, near = self._zones[index], np.flatnonzero(boxed[index])
-            on = near[shapely.contains_xy(zone.shape, x[near], y[near])]
-            way, free = (heading[on] @ zone.upwards < 0).astype(int), free_speed[on]
-            allowed = np.where(
-                np.isnan(zone.speeds[way]), zone.factors[way] * free, zone.speeds[way]
-            )
-            limit[on] = np.minimum(limit[on], allowed)
-            if zone.upwards.any():  # a stair's speed already allows for its slope
-                pace[on] = free
-        return np.minimum(pace, limit)
-
-
-def _slopes(
-    path: str | os.PathLike, space: Walkable, crs: CRS, feedback: Feedback
-) -> tuple[Grid, np.ndarray]:
-    west, south, east, north = space.shape.bounds
-    grid = Grid.covering(
-        space.shape.buffer(3), max(1.0, max(east - west, north - south) / 3000), crs
-    )
-    height = read_onto(path, grid, "elevation")
-    southwards, eastwards = np.gradient(height, grid.cell)
+def read_slopes(
+    path: str | os.PathLike,
+    floor: shapely.Geometry,
+    origin: np.ndarray,
+    crs: CRS,
+    feedback: Feedback,
+) -> Slopes:
+    size = np.array(floor.bounds[2:]) - origin + 3
+    cell = max(1.0, float(size.max()) / 3000)
+    columns, rows = np.ceil(size / cell).astype(int).tolist()
+    grid = Grid(origin[0], origin[1] + rows * cell, cell, (rows, columns), crs)
+    southwards, eastwards = np.gradient(read_onto(path, grid, "elevation"), cell)
     gradient = np.stack([eastwards, -southwards], axis=-1)
-    walked, unknown = grid.covered_by(space.shape), np.isnan(gradient).any(axis=-1)
+    walked, unknown = grid.covered_by(floor), np.isnan(gradient).any(axis=-1)
     if unknown[walked].mean() > 0.5:
         raise InputError(
             f"The elevation raster has no values for {unknown[walked].mean():.0%} of the walkable "
@@ -121,10 +80,10 @@ def _slopes(
             f"{steep.mean():.1%} of the walkable space is steeper than 25°; people climb it at a "
             "quarter of their speed. Use a terrain model in metres, without buildings and trees."
         )
-    return grid, gradient
+    return Slopes(gradient[::-1].astype(np.float32), cell)
 
 
-def _slow_zones(layer: Layer) -> list[_Zone]:
+def slow_zones(layer: Layer) -> list[Zone]:
     speed, factor = (
         optional_numbers(layer, "speed", 0.05, 4),
         optional_numbers(layer, "factor", 0.05, 1),
@@ -135,13 +94,22 @@ def _slow_zones(layer: Layer) -> list[_Zone]:
             f"{layer.label}: {layer.features(blank)} has neither a 'speed' (m/s) nor a 'factor' "
             "(a share of each person's speed). Give one."
         )
+    factor, speed = np.where(np.isnan(speed), factor, np.inf), np.nan_to_num(speed, nan=np.inf)
     return [
-        _Zone(layer.shapes[row], np.zeros(2), np.full(2, speed[row]), np.full(2, factor[row]))
+        (
+            layer.shapes[row],
+            Patch(
+                factor_up=factor[row],
+                factor_down=factor[row],
+                limit_up=speed[row],
+                limit_down=speed[row],
+            ),
+        )
         for row in layer.present
     ]
 
 
-def _stairs(layer: Layer) -> list[_Zone]:
+def stairs(layer: Layer) -> list[Zone]:
     bearing = np.radians(optional_numbers(layer, "up", 0, 360))
     blank = layer.present[np.isnan(bearing[layer.present])]
     if len(blank):
@@ -149,11 +117,21 @@ def _stairs(layer: Layer) -> list[_Zone]:
             f"{layer.label}: {layer.features(blank)} has no 'up'. Give the direction in which "
             "the stair rises, in degrees clockwise from north."
         )
-    upwards = np.column_stack([np.sin(bearing), np.cos(bearing)])
-    speeds = np.column_stack(
-        [optional_numbers(layer, f"speed_{way}", 0.05, 4) for way in ("up", "down")]
-    )
+    limits = [optional_numbers(layer, f"speed_{way}", 0.05, 4) for way in ("up", "down")]
+    factors = np.where(np.isnan(limits), np.array(STAIR_FACTORS)[:, None], np.inf)
+    limit_up, limit_down = np.nan_to_num(limits, nan=np.inf)
     return [
-        _Zone(layer.shapes[row], upwards[row], speeds[row], np.array(STAIR_FACTORS))
+        (
+            layer.shapes[row],
+            Patch(
+                factor_up=factors[0, row],
+                factor_down=factors[1, row],
+                limit_up=limit_up[row],
+                limit_down=limit_down[row],
+                up_x=np.sin(bearing[row]),
+                up_y=np.cos(bearing[row]),
+                stepped=1.0,
+            ),
+        )
         for row in layer.present
     ]

@@ -17,6 +17,8 @@ CLEARANCE = 0.2
 WALL_THICKNESS = 0.1
 """Of obstacles that are drawn as lines."""
 
+_KIOSK = 20.0  # m²; an obstacle up to this size that lies mostly in a passage stands in it
+
 
 @dataclass(frozen=True)
 class Walkable:
@@ -51,6 +53,9 @@ class Walkable:
     def _parts(self) -> shapely.STRtree:
         return shapely.STRtree(shapely.get_parts(self.core))
 
+    def part(self, number: int) -> shapely.Geometry:
+        return self._parts.geometries[number]
+
     def part_at(self, points: np.ndarray) -> np.ndarray:
         """Number the connected part of the core that is nearest to each point."""
         if len(self._parts) == 1:
@@ -58,25 +63,33 @@ class Walkable:
         return self._parts.query_nearest(shapely.points(points), all_matches=False)[1]
 
 
+def blocked_by(
+    obstacles: Layer | None, outline: shapely.Geometry, passages: shapely.Geometry | None = None
+) -> shapely.Geometry:
+    """What the obstacles cover. Passages lead through polygons, unless these stand in them."""
+    if obstacles is None:
+        return shapely.Polygon()
+    near = obstacles.shapes[shapely.intersects(obstacles.shapes, outline)]
+    walls = shapely.get_dimensions(near) == LINES
+    near[walls] = shapely.buffer(near[walls], WALL_THICKNESS / 2, cap_style="flat", quad_segs=1)
+    if passages is not None:
+        met = np.flatnonzero(~walls & shapely.intersects(near, passages))
+        rest = shapely.difference(near[met], passages)
+        opened = (shapely.area(rest) > shapely.area(near[met]) / 2) | (
+            shapely.area(near[met]) > _KIOSK
+        )
+        near[met[opened]] = rest[opened]
+    return polygons_of(near)
+
+
 def walkable_space(
-    area: Layer,
-    obstacles: Layer | None,
-    closed: shapely.Geometry | None = None,
-    clearance: float = CLEARANCE,
+    outline: shapely.Geometry, closed: shapely.Geometry, label: str, clearance: float = CLEARANCE
 ) -> Walkable:
-    """The area less the obstacles, and less any further ``closed`` ground."""
-    outline = polygons_of(area.shapes)
-    blocked = [shapely.Polygon() if closed is None else closed]
-    if obstacles is not None:
-        near = obstacles.shapes[shapely.intersects(obstacles.shapes, outline)]
-        walls = shapely.get_dimensions(near) == LINES
-        near[walls] = shapely.buffer(near[walls], WALL_THICKNESS / 2, cap_style="flat", quad_segs=1)
-        blocked += list(near)
-    shape = polygons_of(np.array([outline.difference(polygons_of(np.array(blocked)))]))
-    space = Walkable(outline, shape, clearance)
+    """The outline less what is closed. ``label`` names the area in a message."""
+    space = Walkable(outline, polygons_of(np.array([outline.difference(closed)])), clearance)
     if space.core.is_empty:
         raise InputError(
-            f"{area.label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that the "
+            f"{label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that the "
             "obstacles do not cover it, and that its CRS is right."
         )
     return space

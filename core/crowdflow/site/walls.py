@@ -46,15 +46,17 @@ def build_walls(core: shapely.Geometry, origin: np.ndarray, clearance: float = C
     size = edges[:, :2].max(axis=0) + 1
     cell = max(2.0, float(np.sqrt(size.prod())) / 2000)
     columns, rows = (int(cells) + 1 for cells in size // cell)
-    return Walls(edges, before, *_index(edges, cell, columns, rows), cell, columns, rows, clearance)
+    return Walls(
+        edges, before, *index_lines(edges, cell, columns, rows), cell, columns, rows, clearance
+    )
 
 
 @kernel
-def _index(
+def index_lines(
     edges: np.ndarray, cell: float, columns: int, rows: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """List, for each cell, the edges that can be felt from somewhere in it."""
-    keys = []
+    keys = [0][:0]
     reach = SENSED + cell * 0.71
     for edge, (x0, y0, x1, y1) in enumerate(edges):
         for row in range(*_cell_range(min(y0, y1), max(y0, y1), cell, rows)):
@@ -63,8 +65,8 @@ def _index(
                 if dx * dx + dy * dy <= reach * reach:
                     keys.append((row * columns + column) * len(edges) + edge)
     ordered = np.sort(np.array(keys))
-    first = np.searchsorted(ordered // len(edges), np.arange(rows * columns + 1))
-    return first.astype(np.int32), (ordered % len(edges)).astype(np.int32)
+    first = np.searchsorted(ordered // max(len(edges), 1), np.arange(rows * columns + 1))
+    return first.astype(np.int32), (ordered % max(len(edges), 1)).astype(np.int32)
 
 
 @inlined

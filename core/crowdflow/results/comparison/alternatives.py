@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import pandas as pd
 from shapely.errors import ShapelyError
 
 from ...counts.model import ModelSource, load_model
+from ...demand.od_matrix import GateRules, Period
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...fields import PED_DAY
@@ -19,8 +21,9 @@ from ...io.rasters import Raster
 from ...io.tables import TableSource
 from ...simulation.people.model_choice import read_walking
 from ...simulation.runs.replication import Runs
+from ...site.surfaces import SurfaceWeights
 from ..judgement.bottlenecks import bottlenecks
-from ..study import Counting, Period, Plan, Study, described
+from ..study import Counting, Plan, Scenery, Study, described
 from .changes import BASE, Changes, by_alternative
 from .densities import compare_densities
 from .outcomes import Outcome, Trials
@@ -88,6 +91,10 @@ def compare_alternatives(
     model: str = "adaptive",
     population: str | None = None,
     cell_size: float = 1.0,
+    ground: gpd.GeoDataFrame | None = None,
+    surface_weights: SurfaceWeights = None,
+    margin: float | None = None,
+    elevation: str | os.PathLike | None = None,
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> Comparison:
@@ -110,11 +117,16 @@ def compare_alternatives(
         unlinks=unlinks,
         obstacles=obstacles,
         entrances=entrances,
+        ground=ground,
     )
     study = Study(
-        area=area,
+        scenery=Scenery(
+            area=area, margin=margin, surface_weights=surface_weights, elevation=elevation
+        ),
         period=Period(hour=hour, duration=duration, profile=profile),
-        counting=Counting(model=load_model(count_model), default_speed=default_speed, cap=cap),
+        counting=Counting(
+            model=load_model(count_model), default_speed=default_speed, gates=GateRules(cap=cap)
+        ),
         walking=read_walking(log, model=model, mix=population),
         mix=population,
         runs=Runs(seed=seed, replications=replications, scheduler=scheduler),
@@ -166,7 +178,7 @@ def compare_alternatives(
         differences,
         outcomes,
         shares,
-        {**study.settings(plan), **drawn},
+        {**study.settings(plan, replications), **drawn},
         log.warnings,
     )
 

@@ -28,6 +28,7 @@ class _Ground(NamedTuple):
     north: float
     room: np.ndarray  # m² of each cell of 1 m that is walkable
     around: np.ndarray  # m² of the window round each cell
+    reported: np.ndarray  # the cells that are not in the margin
 
 
 class Experience:
@@ -44,7 +45,10 @@ class Experience:
             shifted = Grid(grid.west + dx, grid.north - dy, 1.0, grid.shape, grid.crs)
             room += shifted.covered_by(space.shape) / _FINE**2
         around = np.maximum(_in_window(room), _LEAST_ROOM)
-        self._ground = _Ground(grid.west - origin[0], grid.north - origin[1], room, around)
+        reported = grid.covered_by(scene.site.reported) | (not scene.site.margin)
+        self._ground = _Ground(
+            grid.west - origin[0], grid.north - origin[1], room * reported, around, reported
+        )
         self._peaks = np.zeros(grid.shape)
         self.runs: list[dict[str, float]] = []
 
@@ -85,7 +89,7 @@ class _Gauge:
 
     def _close_period(self) -> None:
         density = _in_window(self._seconds) / PERIOD / self._ground.around
-        trodden = self._seconds > 0
+        trodden = (self._seconds > 0) & self._ground.reported
         levels = level_of(density[trodden], DENSITIES["walkway"])
         self._at_level += np.bincount(levels, self._seconds[trodden], len(LEVELS))
         np.maximum(self._peak, density * trodden, out=self._peak)
@@ -101,7 +105,7 @@ class _Gauge:
         )
         worst = level_of(self._peak.ravel(), DENSITIES["walkway"])
         areas = np.bincount(worst, self._ground.room.ravel(), len(LEVELS))
-        shares = 100 * self._at_level / self._at_level.sum()
+        shares = 100 * self._at_level / max(self._at_level.sum(), 1e-9)
         conflicts = (self._encounters.table()["kind"] == CONFLICT).sum()
         measures = {
             "people": float(arrived.sum()),

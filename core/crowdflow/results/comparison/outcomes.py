@@ -44,7 +44,7 @@ class Trials:
 
     def __init__(self, study: Study, plan: Plan, log: Feedback) -> None:
         self._study, self._plan = study, plan
-        site = study.checked_site(plan, log)
+        site = self._site = study.checked_site(plan, log)
         self._plots = self._plots_of(plan, log)
         segments = study.segments(plan, Stage(log, 0, 0.05))
         self._segments, streets = segments, checked_layer(segments, "streets", [LINES], log)
@@ -61,7 +61,7 @@ class Trials:
             same = plan.streets is base.streets
             segments = self._segments if same else study.segments(plan, Stage(log, 0, 0.05))
             plots = self._plots if plan.buildings is base.buildings else self._plots_of(plan, log)
-            segments = opened(segments, changes, study.area, log)
+            segments = opened(segments, changes, study.scenery.area, log)
             counts = study.counts(plan._replace(plots=plots), segments, Stage(log, 0.05, 0.2))
         if "new_obstacles" in changes:
             self._warn_if_outside(changes["new_obstacles"], log)
@@ -69,11 +69,13 @@ class Trials:
 
     def _outcome(self, plan: Plan, site: Site, counts: gpd.GeoDataFrame, log: Feedback) -> Outcome:
         study, base = self._study, self._plan
-        demand = study.demand(plan, counts, Stage(log, 0.2, 0.25))
-        wanted = demand.od[COUNT].sum()
+        demand = study.demand(plan, site, counts, Stage(log, 0.2, 0.25))
+        wanted = demand.expected[COUNT].sum()
         if plan.buildings is not base.buildings or plan.obstacles is not base.obstacles:
             # Trips that its obstacles make impossible are not in its own OD table.
-            wanted = max(wanted, study.demand(base, counts, _Unheard()).od[COUNT].sum())
+            wanted = max(
+                wanted, study.demand(base, self._site, counts, _Unheard()).expected[COUNT].sum()
+            )
         scene = study.scene(site, demand, log)
         experience = Experience(scene)
         simulation = study.walk(scene, Stage(log, 0.25, 1), [experience])
@@ -85,7 +87,8 @@ class Trials:
             people_km=(counts[PED_DAY] * counts.to_crs(self._crs).length).sum() / 1000,
             markets=np.average(reach[f"M_{_MARKET_REACH}"], weights=self._lengths),
         )
-        served = runs["people"].mean() / wanted
+        arrived = runs["people"].sum() / len(simulation.people)
+        served = arrived * demand.expected[COUNT].sum() / wanted
         return Outcome(counts, demand, simulation, experience.peak_density(), runs, served)
 
     def _plots_of(self, plan: Plan, log: Feedback) -> gpd.GeoDataFrame | None:
@@ -97,7 +100,7 @@ class Trials:
         return None if buildings is None else tessellated_plots(buildings, log).frame
 
     def _warn_if_outside(self, obstacles: gpd.GeoDataFrame, log: Feedback) -> None:
-        area = checked_layer(self._study.area, "study area", [POLYGONS], log)
+        area = checked_layer(self._study.scenery.area, "study area", [POLYGONS], log)
         new = checked_layer(obstacles, "new obstacles", ANY_KIND, log, area.crs)
         outside = new.present[
             ~shapely.intersects(new.shapes[new.present], polygons_of(area.shapes))

@@ -48,7 +48,7 @@ def compare_flows(
     The line ends at an obstacle, half-way to a street alongside, or at ``widest``.
     """
     feedback = Stage(feedback)
-    check_period(hour, duration, None)
+    check_period(hour, duration)
     check_number("The widest counting line", widest, 1, 200)
     site = read_site(SiteLayers(area=area, obstacles=obstacles), feedback)
     outline, space = site.area, site.space

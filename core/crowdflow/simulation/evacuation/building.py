@@ -20,7 +20,7 @@ from ..routing.floor import Floor
 from ..routing.goals import Goals
 from ..runs.scene import Scene
 from ..stepping.crowd import Behaviour, Crowd, new_people
-from ..stepping.doors import FREE_FLOW, new_doors
+from ..stepping.doors import new_doors
 from .escape import METHODS, WAYFINDING, Escape
 from .occupants import Occupants
 from .wayfinding import Search, Views, viewpoints
@@ -90,6 +90,8 @@ class Building:
             goals.via(via, targets, f"{occupants.layer.label}, {occupants.layer.features([row])}")
             for row, via in groups["via"].items()
         ]
+        goals.exits = len(exits.names)
+        goals.by_shortest_walk = bool((self._methods == METHODS.index("shortest")).any())
         searching = (self._methods == WAYFINDING).any()
         self._lookouts = [
             goals.add_spots(f"viewpoint {number}", point[None])
@@ -103,19 +105,27 @@ class Building:
             self._views = Views(floor, self._lookouts, exits, self._view_distance)
         self._refuse_sealed(floor, list(self.goals.numbers))
 
-    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
+    def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
+        random = np.random.default_rng(seed)
         group, points = self.occupants.draw(random)
         people, exits = new_people(group), self.exits
         people["t_due"] = random.uniform(
             *self.occupants.groups[["delay", "delay_max"]].to_numpy()[group].T
         )
         self._population.draw(people, self._shares, random)
-        crowd = Crowd(scene.floor, people, scene.walking.model, new_doors(exits.widths, exits.caps))
+        crowd = Crowd(
+            scene.floor, people, scene.walking.model, new_doors(exits.widths, exits.caps), random
+        )
         search = Search(self._views, len(people), random) if self._views else None
-        flows = np.minimum(FREE_FLOW * exits.widths, exits.caps)
         local = np.round(points - scene.floor.origin, 4)
         escape = Escape(
-            crowd, local, flows, self._methods, self._assigned, self._routes, search, random
+            crowd,
+            local,
+            methods=self._methods,
+            assigned=self._assigned,
+            routes=self._routes,
+            search=search,
+            random=random,
         )
         return crowd, [escape]
 
@@ -125,7 +135,7 @@ class Building:
         ids = self.occupants.layer.frame.index[groups.index].astype(str)
         return {
             "origin": np.where(groups["name"] == "", ids, groups["name"])[crowd.people["group"]],
-            "destination": np.array([*self.exits.names, None], object)[escape.exit],
+            "destination": np.array([*self.exits.names, None], object)[escape.exits(crowd)],
             "cohort": np.take(self._population.names, crowd.people["cohort"]),
         }
 
@@ -148,6 +158,7 @@ class Building:
         layer, parts = self.occupants.layer, [floor.parts(goal) for goal in range(len(titles))]
         any_exit = set().union(*parts[: len(self.exits.names)])
         sealed: dict[str, list[int]] = {}
+        shut_in: dict[str, set[int]] = {}
         for row, places, own, route in zip(
             self.occupants.groups.index, self.occupants.places, self._assigned, self._routes
         ):
@@ -159,8 +170,10 @@ class Building:
             barred = next((title for title, reach in needs.items() if not here <= reach), None)
             if barred:
                 sealed.setdefault(barred, []).append(row)
+                shut_in.setdefault(barred, set()).update(here - needs[barred])
         for title, rows in sealed.items():
             raise InputError(
                 f"{layer.label}: the people of {layer.features(rows)} are sealed off from {title}: "
                 "there is no way wider than 0.4 m. Open a door, or keep them out of that room."
+                + floor.level.ground_in_the_way(floor.extent_of(shut_in[title]))
             )

@@ -15,7 +15,8 @@ from ...feedback import Feedback, Stage
 from ...io.rasters import Raster
 from ...io.tables import TableSource
 from ...layers import ANY_KIND, POINTS, POLYGONS, checked_layer, optional_layer
-from ...site.site import SiteLayers, read_site
+from ...site.site import NO_GROUND, SiteLayers, read_site
+from ...site.surfaces import SurfaceWeights
 from ..measurement.counting import steady_flow
 from ..measurement.heat_maps import StandingStill
 from ..people.model_choice import read_walking
@@ -66,6 +67,8 @@ def evacuate(
     slow_zones: gpd.GeoDataFrame | None = None,
     targets: gpd.GeoDataFrame | None = None,
     view_distance: float = 30.0,
+    ground: gpd.GeoDataFrame | None = None,
+    surface_weights: SurfaceWeights = None,
     trajectories: Trajectories = True,
     scheduler: str | None = None,
     feedback: Feedback | None = None,
@@ -92,10 +95,18 @@ def evacuate(
         feedback, model=model, mix=population, cohorts=cohorts, parameter_file=parameter_file
     )
     drawn = SiteLayers(
-        area=area, obstacles=obstacles, elevation=elevation, stairs=stairs, slow_zones=slow_zones
+        area=area,
+        obstacles=obstacles,
+        elevation=elevation,
+        stairs=stairs,
+        slow_zones=slow_zones,
+        ground=ground,
+        surface_weights=surface_weights,
     )
     site = read_site(drawn, feedback)
-    goals, crs = Goals(site.space), site.area.crs
+    if ground is None:
+        feedback.info(NO_GROUND)
+    goals, crs = Goals(site.walked), site.area.crs
     inside = checked_layer(occupants, "occupants", [POINTS, POLYGONS], feedback, crs)
     building = Building(
         goals,

@@ -45,7 +45,8 @@ class Views:
         self.spots, self.distance = spots.first[list(goals)], float(distance)
         self.walks = np.array([floor.walk_to(spots.xy[self.spots], goal)[0] for goal in goals])
         signs = [
-            floor.routes.samples[spots.goal_of_target == goal][:, ::3].ravel() for goal in exits
+            floor.routes.samples[np.flatnonzero(spots.goal_of_target == goal)][:, ::3].ravel()
+            for goal in exits
         ]
         self.points = spots.xy[np.concatenate([self.spots, *signs])]
         self.exit_of_sign = np.repeat(exits, [len(own) for own in signs])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,10 +14,12 @@ from ...compiled import hot, inlined
 from ...errors import InputError, check_number
 from ...feedback import Feedback
 from ...io.rasters import Grid, Raster
+from ...site.site import Site
 from ..stepping.crowd import Crowd
 from .instruments import NewGauge
 
 _STILL = 0.2
+_FINEST, _MOST_SAMPLES = 10, 40_000_000  # of a cell's walkable part: along its side, and in all
 _RECALLED = 4
 """Coming back to one of one's last few cells, as people do when they sway, is no new visit."""
 
@@ -36,13 +38,17 @@ _CELL = np.dtype(
 
 @dataclass(frozen=True)
 class Maps:
-    """Over several runs these are means, and ``density_sd`` is the spread between the runs."""
+    """Over several runs these are means, and ``density_sd`` is the spread between the runs.
+
+    Densities are over ``walkable_area``: the square metres of floor that each cell stands for.
+    """
 
     density: Raster
     visits: Raster
     peak_density: Raster
     mean_speed: Raster
     density_sd: Raster
+    walkable_area: Raster
 
 
 class Layout(NamedTuple):
@@ -87,7 +93,8 @@ class _Standstill(Footfall):
 class HeatMaps:
     """Gathers one run after another. Cells with their centre off ``space`` are NoData.
 
-    Someone in such a cell is counted in the nearest walkable one, so no one is lost.
+    Someone in such a cell is counted in the nearest walkable one, so no one is lost. So is the
+    floor that they stand on, so that a cell beside a wall looks no more crowded than it is.
     """
 
     def __init__(
@@ -109,6 +116,17 @@ class HeatMaps:
         self._sums = np.zeros((6, walkable.sum()))
         self._lengths: list[float] = []
         self._displaced = 0.0
+        self._room = _room_of(self.layout, grid, space)
+        self._shown: tuple[Grid, np.ndarray] | None = None
+
+    @classmethod
+    def of_site(cls, site: Site, shown: Grid, window: float) -> HeatMaps:
+        """The rasters are on the grid ``shown``, and leave the site's margin out."""
+        grid = Grid.covering(site.space.outline, shown.cell, shown.crs)
+        maps = cls(grid, site.space.shape, site.walked.origin, window)
+        if site.margin:
+            maps._shown = shown, shown.covered_by(site.reported)
+        return maps
 
     @property
     def gauge(self) -> NewGauge:
@@ -137,19 +155,26 @@ class HeatMaps:
             spread = np.sqrt(np.maximum(square - mean**2 / runs, 0) / (runs - 1))
             speed = metres / seconds
         return Maps(
-            self._raster(seconds / time / cell**2, "people/m2"),
+            self._raster(seconds / time / self._room, "people/m2"),
             # A cell's passers-by grow with its width, not its area; this is for a square of 1 m.
             self._raster(visits / cell / (time / 3600), "people/m2/h"),
-            self._raster(peak / runs / cell**2, "people/m2"),
+            self._raster(peak / runs / self._room, "people/m2"),
             self._raster(speed, "m/s"),
-            self._raster(spread / cell**2 if runs > 1 else mean * np.nan, "people/m2"),
+            self._raster(spread / self._room if runs > 1 else mean * np.nan, "people/m2"),
+            self._raster(self._room, "m2"),
         )
 
     def _raster(self, values: np.ndarray, unit: str) -> Raster:
         full = np.full(self._grid.shape, np.nan, np.float32)
         full[self.layout.walkable] = values
         tags = {"DURATION_S": round(float(np.mean(self._lengths)), 3), "RUNS": len(self._lengths)}
-        return Raster(full, self._grid, unit, tags)
+        if self._shown is None:
+            return Raster(full, self._grid, unit, tags)
+        grid, inside = self._shown
+        top = round((self._grid.north - grid.north) / grid.cell)
+        left = round((grid.west - self._grid.west) / grid.cell)
+        part = full[top : top + grid.shape[0], left : left + grid.shape[1]]
+        return Raster(np.where(inside, part, np.float32(np.nan)), grid, unit, tags)
 
 
 class StandingStill(HeatMaps):
@@ -163,7 +188,26 @@ class StandingStill(HeatMaps):
         return partial(_Standstill, self.layout)
 
     def raster(self) -> Raster:
-        return self._raster(self._sums[0] / len(self._lengths) / self._grid.cell**2, "person-s/m2")
+        return self._raster(self._sums[0] / len(self._lengths) / self._room, "person-s/m2")
+
+
+def _room_of(layout: Layout, grid: Grid, space: shapely.Geometry) -> np.ndarray:
+    """The square metres of floor whose people each walkable cell takes."""
+    fine = int(np.clip(np.sqrt(_MOST_SAMPLES / np.prod(grid.shape)), 1, _FINEST))
+    rows, columns = grid.shape
+    samples = replace(grid, cell=grid.cell / fine, shape=(rows * fine, columns * fine))
+    counts = np.zeros(layout.walkable.sum())
+    _share_out(layout, samples.covered_by(space), samples.cell, counts)
+    return np.maximum(counts, 1) * samples.cell**2
+
+
+@hot
+def _share_out(layout: Layout, floor: np.ndarray, size: float, counts: np.ndarray) -> None:
+    for row in range(floor.shape[0]):
+        for column in range(floor.shape[1]):
+            if floor[row, column]:
+                x, y = layout.west + (column + 0.5) * size, layout.north - (row + 0.5) * size
+                counts[_cell_of(layout, x, y)[0]] += 1
 
 
 @hot

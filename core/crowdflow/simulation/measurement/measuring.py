@@ -12,9 +12,9 @@ import shapely
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...io.rasters import Grid
-from ...layers import LINES, POLYGONS, Layer, optional_layer
+from ...layers import LINES, POLYGONS, Layer, optional_layer, polygons_of
 from ...names import names_of
-from ...site.walkable import walkable_space
+from ...site.walkable import blocked_by, walkable_space
 from ..stepping.walkers import TICK
 from .counting import CountingAreas, CountingLines, steady_flow
 from .encounters import Encounters
@@ -117,7 +117,8 @@ def _floor(
         shapes = np.array([extent, *([] if zones is None else zones.shapes[zones.present])])
         outline = Layer(walks.layer.frame, "The trajectories' extent", crs, shapes)
     blocks = optional_layer(obstacles, "obstacles", [POLYGONS, LINES], feedback, crs)
-    space = walkable_space(outline, blocks).shape
+    whole = polygons_of(outline.shapes)
+    space = walkable_space(whole, blocked_by(blocks, whole), outline.label).shape
     strays = np.mean(~shapely.contains_xy(shapely.buffer(space, 0.5), *walks.xy.T))
     if strays > 0.01:
         raise InputError(

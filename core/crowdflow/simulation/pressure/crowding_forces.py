@@ -70,7 +70,7 @@ def crowding_forces(
     drawn = SiteLayers(area=area, obstacles=obstacles)
     site = read_site(drawn, feedback, clearance=_SQUEEZED_CLEARANCE)
     layer = checked_layer(occupants, "occupants", [POINTS, POLYGONS], feedback, site.area.crs)
-    inside, goals = read_occupants(layer, site.space, _DENSEST, feedback), Goals(site.space)
+    inside, goals = read_occupants(layer, site.space, _DENSEST, feedback), Goals(site.walked)
     filling: Filling
     if exits is None:
         goals.add_spots("where they stand", inside.places[0][:1])
@@ -106,13 +106,14 @@ class _Standing:
     def prepare(self, floor: Floor) -> None:
         """No one goes anywhere."""
 
-    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
+    def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
+        random = np.random.default_rng(seed)
         group, points = self.occupants.draw(random)
         people, population = new_people(group), scene.walking.population
         mixes = self.occupants.groups["population"]
         population.draw(people, [population.shares(mix) for mix in mixes], random)
         people["t_start"] = 0.0
-        crowd = Crowd(scene.floor, people, scene.walking.model, new_doors(np.empty(0)))
+        crowd = Crowd(scene.floor, people, scene.walking.model, new_doors(np.empty(0)), random)
         crowd.place(points - scene.floor.origin)
         crowd.walkers["pace"] = 0.0
         return crowd, [self]
@@ -140,8 +141,8 @@ class _Gauged:
     def prepare(self, floor: Floor) -> None:
         self._filling.prepare(floor)
 
-    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
-        crowd, behaviours = self._filling.fill(scene, random)
+    def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
+        crowd, behaviours = self._filling.fill(scene, seed)
         if not self.peak.size:
             self._grid, self.peak = scene.grid, np.zeros(scene.grid.shape)
         self._highest, self._total, self._ticks, self._densest = np.zeros((4, len(crowd.people)))

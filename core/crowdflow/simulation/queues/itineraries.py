@@ -16,7 +16,8 @@ from ...feedback import Feedback, Stage
 from ...fields import COUNT, DESTINATION, ORIGIN
 from ...io.tables import TableSource, is_total, name_key, read_table
 from ...layers import ANY_KIND, checked_layer
-from ...site.site import SiteLayers, read_site
+from ...site.site import NO_GROUND, SiteLayers, read_site
+from ...site.surfaces import SurfaceWeights
 from ..people.model_choice import read_walking
 from ..routing.goals import Goals, stops_in
 from ..runs.replication import Runs, Simulation, Trajectories, replicate
@@ -56,6 +57,8 @@ def simulate_queues(
     elevation: str | os.PathLike | None = None,
     stairs: gpd.GeoDataFrame | None = None,
     slow_zones: gpd.GeoDataFrame | None = None,
+    ground: gpd.GeoDataFrame | None = None,
+    surface_weights: SurfaceWeights = None,
     trajectories: Trajectories = True,
     scheduler: str | None = None,
     feedback: Feedback | None = None,
@@ -72,10 +75,18 @@ def simulate_queues(
     )
     walking = read_walking(feedback, model=model, mix=population, cohorts=cohorts)
     drawn = SiteLayers(
-        area=area, obstacles=obstacles, elevation=elevation, stairs=stairs, slow_zones=slow_zones
+        area=area,
+        obstacles=obstacles,
+        elevation=elevation,
+        stairs=stairs,
+        slow_zones=slow_zones,
+        ground=ground,
+        surface_weights=surface_weights,
     )
     site = read_site(drawn, feedback)
-    goals = Goals(site.space)
+    if ground is None:
+        feedback.info(NO_GROUND)
+    goals = Goals(site.walked)
     layer = checked_layer(facilities, "facilities", ANY_KIND, feedback, site.area.crs)
     known = read_facilities(layer, goals)
     trips, routes = _read_itineraries(itineraries, known, feedback)

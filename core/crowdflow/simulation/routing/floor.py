@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import shapely
 
 from ...site.site import Level
 from ...site.walls import Walls
-from ..stepping.walkers import WALKER
+from .goals import Goals
 from .routes import Routes, build_routes, first_heading, probe
 from .spots import Spots, gather_spots
 
@@ -23,20 +23,28 @@ class Floor:
     walls: Walls
     spots: Spots
     routes: Routes
+    shortest: Routes  # for those who heed neither the ground nor the crowd
+    exits: int  # the first so many goals are ways out, among which people may choose
     _across: dict = field(default_factory=dict)
 
     def parts(self, goal: int) -> set[int]:
         """The connected parts of the floor from which a goal can be reached."""
         return set(self.spots.part[self.spots.of(goal)].tolist())
 
-    def walk_to(self, points: np.ndarray, goal: int) -> tuple[np.ndarray, np.ndarray]:
-        """From each point, the shortest walk's length (infinite if none), and its last spot."""
-        return probe(self.walls, self.routes, self.spots, points, goal)
+    def extent_of(self, parts: set[int]) -> shapely.Geometry:
+        return shapely.multipolygons([self.level.space.part(part) for part in parts])
+
+    def walk_to(
+        self, points: np.ndarray, goal: int, *, shortest: bool = False
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From each point, the best walk's cost in metres (infinite if none), and its last spot."""
+        routes = self.shortest if shortest else self.routes
+        return probe(self.walls, routes, self.spots, points, goal)
 
     def heading_to(self, point: np.ndarray, goal: int) -> tuple[float, float]:
-        """The direction in which the shortest walk from a point sets out."""
+        """The direction in which the best walk from a point sets out."""
         end = int(self.walk_to(point[None], goal)[1][0])
-        return first_heading(self.walls, self.routes, self.spots, point, end, np.zeros(1, WALKER))
+        return first_heading(self.walls, self.routes, self.spots, point, end)
 
     def nearest_spot(self, goal: int, point: np.ndarray) -> int:
         own = self.spots.of(goal)
@@ -47,15 +55,16 @@ class Floor:
         if (goal, other, part) not in self._across:
             own, theirs = (s[self.spots.part[s] == part] for s in map(self.spots.of, (goal, other)))
             middles = self.spots.xy[own[len(own) // 2]], theirs[len(theirs) // 2]
-            dx, dy = first_heading(
-                self.walls, self.routes, self.spots, *middles, np.zeros(1, WALKER)
-            )
+            dx, dy = first_heading(self.walls, self.routes, self.spots, *middles)
             leftwards = self.spots.xy[own] @ np.array([-dy, dx])
             self._across[goal, other, part] = own[np.argsort(leftwards, kind="stable")]
         return self._across[goal, other, part][:: 1 if leaving else -1]
 
 
-def build_floor(level: Level, goals: Sequence[np.ndarray]) -> Floor:
-    spots = gather_spots(goals, level.space, level.origin)
-    routes = build_routes(level.walls, level.corners, spots)
-    return Floor(level, level.origin, level.walls, spots, routes)
+def build_floor(goals: Goals) -> Floor:
+    level = goals.level
+    spots = gather_spots(goals.spots, level)
+    routes = shortest = build_routes(level, spots, goals.exits, shortest=False)
+    if goals.by_shortest_walk and not level.paving.even:
+        shortest = build_routes(level, spots, goals.exits, shortest=True)
+    return Floor(level, level.origin, level.walls, spots, routes, shortest, goals.exits)

@@ -12,8 +12,8 @@ from ...io.tables import name_key
 from ...layers import POLYGONS, Layer
 from ...names import names_of
 from ...site.features import widths_of
-from ...site.walkable import Walkable
-from .spots import POINT_WIDTH, spots_of
+from ...site.site import Level
+from ...site.standing import POINT_WIDTH, on_best_ground, spots_of
 
 
 def stops_in(route: str) -> list[str]:
@@ -31,8 +31,10 @@ def door_width(layer: Layer, row: int) -> float:
 
 
 class Goals:
-    def __init__(self, space: Walkable) -> None:
-        self.space = space
+    def __init__(self, level: Level) -> None:
+        self.level, self.space = level, level.space
+        self.exits = 0  # the first so many goals are ways out, among which people may choose
+        self.by_shortest_walk = False  # whether anyone heeds neither the ground nor the crowd
         self.spots: list[np.ndarray] = []
         self.widths: list[float] = []
         self.numbers: dict[str, int] = {}  # by how messages name the goal
@@ -41,7 +43,9 @@ class Goals:
         title = f"the {kind} '{name}'"
         if title in self.numbers:
             return self.numbers[title]
-        spots = spots_of(layer, row, self.space, title, widths_of(layer)[row])
+        spots = spots_of(layer, row, self.level, title, widths_of(layer)[row])
+        if kind == "gate" and shapely.get_dimensions(layer.shapes[row]) < POLYGONS:
+            spots = on_best_ground(spots, self.level)
         return self.add_spots(title, spots, door_width(layer, row))
 
     def add_spots(self, title: str, spots: np.ndarray, width: float = np.inf) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Callable, NamedTuple, Union
@@ -14,8 +15,10 @@ import shapely
 from ...cluster import on_cluster
 from ...errors import InputError, check_number, some_of
 from ...feedback import Feedback, Stage
+from ...site.plan import plan_of
 from ..measurement.heat_maps import HeatMaps, Maps
 from ..measurement.instruments import Instrument, NewGauge
+from ..measurement.presence import Presence
 from ..measurement.trajectories import Recorder
 from ..stepping.crowd import MOST_PEOPLE, Behaviour, Crowd
 from ..stepping.walkers import TICK
@@ -24,6 +27,7 @@ from .scene import Scene
 Trajectories = Union[bool, Callable[[gpd.GeoDataFrame], None]]
 MOST_REPLICATIONS = 10_000
 MOST_PEOPLE_IN_ALL = 20_000_000
+_MOST_FOR_A_MAP = 30
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,13 @@ class Simulation(Maps):
     """``people`` has a point for each person in each run, where they arrived or got stuck.
 
     ``summary`` has a row for each measure, with its mean, spread and range over the runs.
+    ``plan`` has the obstacles and the ground as polygons, to draw above the maps.
     """
 
     people: gpd.GeoDataFrame
     trajectories: gpd.GeoDataFrame | None
     summary: pd.DataFrame
+    plan: gpd.GeoDataFrame
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Runs:
 
     seed: int
     replications: int
+    walks: int | None = None  # runs are added until they hold so many people in all
     peak_period: float = 10.0
     trajectories: Trajectories = False
     scheduler: str | None = None
@@ -52,6 +59,13 @@ class Runs:
         check_number("The seed", self.seed, 0, 2**31, whole=True)
         most = MOST_REPLICATIONS
         check_number("The number of replications", self.replications, 1, most, whole=True)
+        if self.walks is not None:
+            check_number("The number of walks", self.walks, 0, MOST_PEOPLE_IN_ALL, whole=True)
+
+    def count(self, people: int) -> int:
+        """The number of runs, if each has so many people."""
+        added = min(math.ceil((self.walks or 0) / people), _MOST_FOR_A_MAP)
+        return max(int(self.replications), added)
 
 
 def check_size(people: float, replications: int = 1) -> None:
@@ -70,9 +84,11 @@ def check_size(people: float, replications: int = 1) -> None:
 def replicate(
     scene: Scene, settings: Runs, feedback: Feedback, instruments: Sequence[Instrument] = ()
 ) -> Simulation:
-    check_size(scene.filling.size, settings.replications)
-    trajectories, count = settings.trajectories, int(settings.replications)
-    maps = HeatMaps(scene.grid, scene.site.space.shape, scene.floor.origin, settings.peak_period)
+    trajectories, count = settings.trajectories, settings.count(scene.filling.size)
+    check_size(scene.filling.size, count)
+    if count > settings.replications:
+        feedback.info(f"The run is repeated {count} times, so that single walks do not show.")
+    maps = HeatMaps.of_site(scene.site, scene.grid, settings.peak_period)
     instruments = [maps, *instruments]
     gauges = [instrument.gauge for instrument in instruments]
     lines: list[gpd.GeoDataFrame] = []
@@ -110,6 +126,7 @@ def replicate(
         people=everyone,
         trajectories=walks,
         summary=spread_over_runs(_measures(table, lengths)),
+        plan=plan_of(scene.site),
     )
 
 
@@ -128,20 +145,24 @@ def _run(
     deliver: Callable[[gpd.GeoDataFrame], None] | None,
     feedback: Feedback,
 ) -> _Run:
-    crowd, behaviours = scene.filling.fill(scene, np.random.default_rng(seed + run - 1))
+    crowd, behaviours = scene.filling.fill(scene, seed + run - 1)
     people, watching = crowd.people, [gauge(crowd, behaviours) for gauge in gauges]
     recorders = (
         [Recorder(len(people), run, TICK, scene.floor.origin, scene.site.area, deliver)]
         if deliver
         else []
     )
-    crowd.run(behaviours, [*watching, *recorders], feedback)
+    presence = [Presence(scene.site, len(people))] if scene.site.margin else []
+    crowd.run(behaviours, [*watching, *recorders, *presence], feedback)
     for recorder in recorders:
         recorder.end()
     ended = people["t_end"].max() if crowd.arrived == len(people) else crowd.time
     length = max(scene.filling.least_length, ended)
     readings = [gauge.reading(length) for gauge in watching]
-    return _Run(_people_table(scene, crowd, behaviours, run), length, readings)
+    table = _people_table(scene, crowd, behaviours, run)
+    for inside in presence:
+        table["t_inside"] = inside.seconds.round(1)
+    return _Run(table, length, readings)
 
 
 def _run_elsewhere(
@@ -190,6 +211,10 @@ def _measures(people: pd.DataFrame, lengths: list[float]) -> pd.DataFrame:
         "mean distance (m)": arrived["walked"].mean(),
         "mean speed (m/s)": arrived["walked"].sum() / arrived["time"].sum(),
     }
+    if "t_inside" in people:
+        inside = people[people["t_inside"] > 0].groupby("run")["t_inside"]
+        measures["people in the area"] = inside.size().reindex(runs.size().index, fill_value=0)
+        measures["mean time in the area (s)"] = inside.mean()
     if "wait" in people:
         measures["mean wait to enter (s)"] = runs["wait"].mean()
     return pd.DataFrame(measures)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-import numpy as np
-
 from ...io.rasters import Grid
 from ...site.site import Site
 from ..people.model_choice import Walking
@@ -25,7 +23,7 @@ class Filling(Protocol):
     def prepare(self, floor: Floor) -> None:
         """Work out what all runs share, and refuse goals that cannot be reached."""
 
-    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
+    def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
         """Draw the people of one run."""
 
     def describe(self, crowd: Crowd, behaviours: Sequence[Behaviour]) -> dict[str, object]:
@@ -37,6 +35,6 @@ class Scene:
 
     def __init__(self, site: Site, filling: Filling, *, walking: Walking, cell_size: float) -> None:
         self.site, self.filling, self.walking = site, filling, walking
-        self.grid = Grid.covering(site.space.outline, cell_size, site.area.crs)
-        self.floor = build_floor(site.walked, filling.goals.spots)
+        self.grid = Grid.covering(site.reported, cell_size, site.area.crs)
+        self.floor = build_floor(filling.goals)
         filling.prepare(self.floor)

@@ -12,10 +12,12 @@ from ...feedback import Feedback
 from ..measurement.strides import STRIDE, Observer
 from ..models.interface import Model
 from ..routing.floor import Floor
+from ..routing.navigator import SURVEY_PERIOD, Navigator
 from .doors import Doors
 from .motion import advance, begin_tick
 from .neighbours import Neighbours, list_neighbours, sort_walkers
-from .walkers import GONE, LOST, REACHED, STAND, TICK, TRAITS, WALKER, WALKING
+from .signals import draw_phases
+from .walkers import GONE, LOST, QUICKEST, REACHED, STAND, TICK, TRAITS, WALKER, WALKING
 
 MOST_PEOPLE = 2_000_000
 STUCK_AFTER = 120.0
@@ -26,7 +28,8 @@ _BUFFER = 1 << 17
 
 PERSON = np.dtype(
     [(name, "f8") for name in (*TRAITS, "t_due", "t_start", "t_end", "x", "y", "walked")]
-    + [(name, "i4") for name in ("group", "cohort", "part", "leg")],
+    + [(name, "f8") for name in ("taste", "think_at", "pause")]  # for choosing a route
+    + [(name, "i4") for name in ("group", "cohort", "part", "leg", "target")],
     align=True,
 )
 
@@ -50,7 +53,14 @@ def new_people(group: np.ndarray) -> np.ndarray:
 
 
 class Crowd:
-    def __init__(self, floor: Floor, people: np.ndarray, model: Model, doors: Doors) -> None:
+    def __init__(
+        self,
+        floor: Floor,
+        people: np.ndarray,
+        model: Model,
+        doors: Doors,
+        random: np.random.Generator,
+    ) -> None:
         self.floor, self.people, self.model, self._doors = floor, people, model, doors
         self.time = 0.0
         self.arrived = 0
@@ -59,7 +69,13 @@ class Crowd:
         self.keys = np.zeros(0)
         self._here, self._spare = self.walkers, self.walkers
         self._reserve(256)
-        self._totals = np.empty(len(floor.routes.corners))
+        self.navigator = Navigator(floor, doors)
+        # A stream of their own, so that these draws do not shift the scene's.
+        own = np.random.Generator(np.random.PCG64(random.bit_generator.state["state"]["state"]))
+        people["taste"], self._phases = (
+            own.random(len(people)),
+            draw_phases(floor.level.paving, own),
+        )
 
     def add(self, persons: np.ndarray, points: np.ndarray) -> slice:
         """Put people on the floor, standing. Returns their places in ``walkers``, for this tick."""
@@ -75,6 +91,7 @@ class Crowd:
         new["person"], new["pace"], new["on_arrival"] = persons, chosen["free_speed"], STAND
         new["x"], new["y"] = new["goal_x"], new["goal_y"] = points.T
         new["corner"], new["least_remaining"], new["gap"] = LOST, np.inf, np.inf
+        new["signal"], new["choice"] = -1, QUICKEST
         return slice(first, stop)
 
     def place(self, points: np.ndarray) -> None:
@@ -95,19 +112,21 @@ class Crowd:
         spots: np.ndarray,
         on_arrival: np.ndarray | int,
         points: np.ndarray | None = None,
+        choice: np.ndarray | int = QUICKEST,
     ) -> None:
         """Give walkers a spot to go to, or ``points`` that are near those spots."""
         walkers = self.walkers
         goals = self.floor.spots.xy[spots] if points is None else points
         walkers["goal_x"][which], walkers["goal_y"][which] = goals.T
         walkers["target"][which] = self.floor.spots.target[spots]
-        walkers["on_arrival"][which] = on_arrival
+        walkers["on_arrival"][which], walkers["choice"][which] = on_arrival, choice
         for name, value in (
             ("corner", LOST),
             ("state", WALKING),
             ("check_in", 0),
             ("stalled", 0),
             ("held", 0),
+            ("detours", 0),
         ):
             walkers[name][which] = value
         walkers["least_remaining"][which] = np.inf
@@ -131,7 +150,7 @@ class Crowd:
             if len(self.walkers) > present:
                 self._sort()
             if len(self.walkers):
-                self._walk()
+                self._walk(ticks)
                 count, left, moving = _log(self.walkers, self.people, self.time, strides[filled:])
                 filled, self.arrived = filled + count, self.arrived + left
                 last_event = self.time if moving or left else last_event
@@ -148,17 +167,16 @@ class Crowd:
                     break
         _hand_over(strides[:filled], observers)
 
-    def _walk(self) -> None:
+    def _walk(self, tick: int) -> None:
         floor, model, walkers = self.floor, self.model, self.walkers
-        if not floor.level.terrain.is_even:
-            points = self.positions(slice(None)) + floor.origin
-            heading = np.column_stack([walkers["ex"], walkers["ey"]])
-            walkers["pace"] = floor.level.terrain.pace(points, heading, walkers["free_speed"])
-        begin_tick(floor.walls, floor.routes, floor.spots, walkers, self._totals)
+        self.navigator.follow_paths(walkers, self.people, tick)
+        if tick % round(SURVEY_PERIOD / TICK) == 0:
+            self.navigator.avoid_jams(walkers, self.people, self.time)
+        begin_tick(floor.walls, floor.level.paving, self._phases, walkers, self.time)
         list_neighbours(floor.walls, walkers, self.keys, model.reach, self._near)
         for _ in range(round(TICK / model.step)):
             model.move(walkers, self._near, model.parameters, model.step)
-            advance(floor.walls, floor.routes, floor.spots, self._doors, walkers, model.step)
+            advance(floor.walls, floor.spots, self._doors, walkers, model.step)
         if self._dismissed:
             walkers["state"] = GONE
 
@@ -192,7 +210,7 @@ def _log(
         stride["x0"], stride["y0"] = walker["from_x"], walker["from_y"]
         stride["x1"], stride["y1"] = person["x"], person["y"] = walker["x"], walker["y"]
         stride["last"] = walker["state"] == GONE
-        person["walked"] = walker["walked"]
+        person["walked"], person["target"] = walker["walked"], walker["target"]
         if walker["state"] == GONE:
             person["t_end"] = time + walker["walked_for"]
             left += 1

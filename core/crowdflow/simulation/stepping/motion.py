@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...compiled import hot, inlined
+from ...site.paving import Paving, pace_on, patch_at
 from ...site.walls import Walls, sense_walls, slide
-from ..routing.routes import Routes, aim, plan
 from ..routing.spots import Spots
 from .doors import Doors, lets_out, pass_time
+from .signals import obey_signals
 from .walkers import GONE, LEAVE, REACHED, STAND, TICK, WALKING
 
 TOP_SPEED = 6.0
@@ -22,12 +23,20 @@ _CROWDING_TIME = 10.0
 
 @hot
 def begin_tick(
-    walls: Walls, routes: Routes, spots: Spots, walkers: np.ndarray, totals: np.ndarray
+    walls: Walls, paving: Paving, phases: np.ndarray, walkers: np.ndarray, time: float
 ) -> None:
     for walker in walkers:
-        walker["from_x"], walker["from_y"], walker["walked_for"] = walker["x"], walker["y"], 0.0
-        plan(walls, routes, spots.xy, walker, totals)
-        _orient(walls, routes, walker)
+        x, y = walker["from_x"], walker["from_y"] = walker["x"], walker["y"]
+        walker["walked_for"] = 0.0
+        sense_walls(walls, walker)
+        _aim(walker)
+        if not paving.even and walker["pace"]:
+            patch, heading = patch_at(paving, x, y), (walker["ex"], walker["ey"])
+            walker["pace"] = pace_on(
+                paving.slopes, patch, x, y, heading[0], heading[1], walker["free_speed"]
+            )
+            obey_signals(paving, phases, time, walker)
+        _choose_speed(walker)
         if walker["entry_speed"]:
             speed, walker["entry_speed"] = min(walker["entry_speed"], walker["pace"]), 0.0
             walker["vx"], walker["vy"] = speed * walker["ex"], speed * walker["ey"]
@@ -35,6 +44,8 @@ def begin_tick(
         change = TICK / _CROWDING_TIME * (1.0 if held_back else -0.1)
         walker["crowded"] = min(max(walker["crowded"] + change, 0.0), 1.0)
         walker["stalled"] += TICK
+        if walker["at_red"]:
+            walker["stalled"] = 0.0
         if walker["remaining"] < walker["least_remaining"] - _PROGRESS or (
             walker["on_arrival"] == STAND and walker["remaining"] < 0.5
         ):
@@ -42,9 +53,7 @@ def begin_tick(
 
 
 @hot
-def advance(
-    walls: Walls, routes: Routes, spots: Spots, doors: Doors, walkers: np.ndarray, step: float
-) -> None:
+def advance(walls: Walls, spots: Spots, doors: Doors, walkers: np.ndarray, step: float) -> None:
     """Take one step at the velocities that the walking model chose."""
     pass_time(doors, step)
     for walker in walkers:
@@ -57,7 +66,9 @@ def advance(
         walker["vx"], walker["vy"] = dx / step, dy / step
         walker["walked_for"] += step
         walker["walked"] += np.sqrt(dx * dx + dy * dy)
-        _orient(walls, routes, walker)
+        sense_walls(walls, walker)
+        _aim(walker)
+        _choose_speed(walker)
         walker["check_in"] -= step
         walker["held"] = False
         if walker["state"] == WALKING and walker["check_in"] <= 0 and _arrives(spots, walker):
@@ -70,11 +81,31 @@ def advance(
 
 
 @inlined
-def _orient(walls: Walls, routes: Routes, walker: Any) -> None:
-    sense_walls(walls, walker)
-    if walker["state"] != REACHED or walker["on_arrival"] == STAND:  # else carry straight on
-        aim(routes, walker)
-    walker["speed"] = 0.0 if walker["held"] else walker["pace"]
+def _aim(walker: Any) -> None:
+    """Point the walker at their goal, or along the tangent to their berth round the next point."""
+    if walker["state"] == REACHED and walker["on_arrival"] != STAND:
+        return  # they carry straight on
+    to_x, to_y, beyond, berth = walker["goal_x"], walker["goal_y"], 0.0, 0.0
+    if walker["corner"] >= 0:
+        to_x, to_y, beyond, berth = (
+            walker["aim_x"],
+            walker["aim_y"],
+            walker["beyond"],
+            walker["berth"],
+        )
+    dx, dy = to_x - walker["x"], to_y - walker["y"]
+    distance = max(np.sqrt(dx * dx + dy * dy), 1e-9)
+    dx, dy = dx / distance, dy / distance
+    most = 1 - 0.05 / max(berth * berth, 1.0)  # a wide turn spirals in less than a tight one
+    sine = min(max(berth / distance, -most), most)
+    cosine = np.sqrt(1 - sine * sine)
+    walker["ex"], walker["ey"] = dx * cosine - dy * sine, dx * sine + dy * cosine
+    walker["remaining"] = distance + beyond
+
+
+@inlined
+def _choose_speed(walker: Any) -> None:
+    walker["speed"] = 0.0 if walker["held"] or walker["at_red"] else walker["pace"]
     if walker["on_arrival"] == STAND and walker["corner"] < 0:
         walker["speed"] = min(walker["pace"], 1.5 * walker["remaining"])
 

@@ -17,6 +17,9 @@ PASS, LEAVE, STAND = 0, 1, 2
 DIRECT, LOST = -1, -2
 """``corner``, when the walker is not heading for one: the goal is in sight; a route is needed."""
 
+SHORTEST, QUICKEST, ANY_EXIT = 0, 1, 2
+"""``choice``: take the shortest walk; the one that feels quickest; that, to whichever exit."""
+
 TRAITS = (
     "free_speed",
     "radius",
@@ -45,8 +48,9 @@ WALKER = np.dtype(
             *("wall", "wall_x", "wall_y"),  # distance to the nearest wall, and the way out from it
             *("wall2", "wall2_x", "wall2_y"),  # the nearest wall in another direction
             *("goal_x", "goal_y"),
-            "berth",  # metres to keep from the next corner; positive if it is on the right
-            "cut",  # metres saved by being able to see past the next corner
+            *("aim_x", "aim_y"),  # the next point on the way, unless the goal is in sight
+            "beyond",  # metres from that point to the goal
+            "berth",  # metres to keep from that point; positive if it is on the right
             "crowded",  # from 0 to 1, as others have been holding the walker back
             "pace",  # the speed that the ground allows
             "entry_speed",  # of someone who has just come in, until their route is known
@@ -59,9 +63,9 @@ WALKER = np.dtype(
         )
     ]
     + [("load", "f4", 4)]  # on the back, the front and each shoulder
-    + [
-        (name, "i4")
-        for name in ("person", "target", "corner", "state", "on_arrival", "cohort", "held")
-    ],
+    + [(name, "i4") for name in ("person", "target", "corner", "cohort")]
+    + [(name, "i4") for name in ("bend", "last_bend")]  # of their path
+    + [("signal", "i2"), ("detours", "i2")]  # the crossing that they may walk on; changes of mind
+    + [(name, "i1") for name in ("state", "on_arrival", "choice", "held", "at_red")],
     align=True,
 )

@@ -7,16 +7,18 @@ from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from ...demand.od_matrix import LONGEST_DURATION
 from ...demand.od_table import read_od
 from ...errors import check_number
 from ...feedback import Feedback, Stage
-from ...fields import DESTINATION, GATE, ORIGIN
+from ...fields import COUNT, DESTINATION, GATE, ORIGIN
 from ...io.tables import TableSource
-from ...layers import ANY_KIND, Layer, checked_layer, optional_layer
+from ...layers import ANY_KIND, POLYGONS, Layer, checked_layer, optional_layer, polygons_of
 from ...names import names_of
-from ...site.site import Site, SiteLayers, read_site
+from ...site.site import NO_GROUND, USUAL_MARGIN, WIDEST_MARGIN, Site, SiteLayers, read_site
+from ...site.surfaces import SurfaceWeights
 from ..people.model_choice import read_walking
 from ..people.populations import Population
 from ..routing.goals import Goals
@@ -54,6 +56,10 @@ def simulate(
     cool_down: float = 60.0,
     dwell: float = 10.0,
     view_distance: float = 30.0,
+    ground: gpd.GeoDataFrame | None = None,
+    surface_weights: SurfaceWeights = None,
+    margin: float | None = None,
+    walks: int | None = None,
     trajectories: Trajectories = True,
     scheduler: str | None = None,
     feedback: Feedback | None = None,
@@ -63,12 +69,16 @@ def simulate(
     They set out at random times within ``duration``, or within their row's ``start`` and ``end``,
     and pass the ``targets`` that their row's ``via`` names. ``trajectories`` may be a function,
     which is then given the lines in batches, and none are kept.
+
+    People also walk in a ``margin`` round the area, which the rasters leave out. With ``ground``
+    it is by default as wide as the gates need. Runs are added until the maps hold ``walks`` people.
     """
     feedback = Stage(feedback)
     check_number("The duration", duration, 0, LONGEST_DURATION)
     runs = Runs(
         seed=seed,
         replications=replications,
+        walks=walks,
         peak_period=peak_period,
         trajectories=trajectories,
         scheduler=scheduler,
@@ -88,8 +98,13 @@ def simulate(
         elevation=elevation,
         stairs=stairs,
         slow_zones=slow_zones,
+        ground=ground,
+        surface_weights=surface_weights,
+        margin=_margin(margin, area, gates, ground, feedback),
     )
     site = read_site(drawn, feedback)
+    if ground is None:
+        feedback.info(NO_GROUND)
     traffic = street_traffic(
         site,
         gates,
@@ -108,9 +123,30 @@ def simulate(
     traffic.attract(
         optional_layer(attractors, "attractors", ANY_KIND, feedback, site.area.crs), temperament
     )
+    if (traffic.trips[COUNT] % 1 != 0).any():
+        feedback.info(
+            "The OD table has fractions of people, so each seed draws its own whole ones."
+        )
     result = replicate(Scene(site, traffic, walking=walking, cell_size=cell_size), runs, feedback)
     report_arrivals(result.people, feedback)
     return result
+
+
+def _margin(
+    margin: float | None,
+    area: gpd.GeoDataFrame,
+    gates: gpd.GeoDataFrame,
+    ground: gpd.GeoDataFrame | None,
+    feedback: Feedback,
+) -> float:
+    if margin is not None or ground is None:
+        return margin or 0.0
+    outline = checked_layer(area, "study area", [POLYGONS], feedback)
+    shapes = checked_layer(gates, "gates", ANY_KIND, feedback, outline.crs).shapes
+    furthest = np.nanmax(shapely.distance(shapes, polygons_of(outline.shapes)))
+    if furthest <= 1 or furthest > WIDEST_MARGIN:
+        return 0.0
+    return max(USUAL_MARGIN, float(np.ceil(furthest - 1)))
 
 
 def street_traffic(
@@ -125,7 +161,7 @@ def street_traffic(
 ) -> Traffic:
     doors = checked_layer(gates, "gates", ANY_KIND, feedback, site.area.crs)
     names = names_of(doors, GATE, "name")
-    trips, goals = read_od(od, names, feedback), Goals(site.space)
+    trips, goals = read_od(od, names, feedback), Goals(site.walked)
     stops = optional_layer(targets, "targets", ANY_KIND, feedback, site.area.crs)
     legs = []
     for origin, destination, via, place in trips[[ORIGIN, DESTINATION, "via", "place"]].to_numpy():

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
-from ...demand.od_matrix import LONGEST_DURATION
+from ...demand.balancing import draw_whole_people
+from ...demand.od_matrix import LONGEST_DURATION, OWN_SEED
 from ...errors import InputError, some_of
 from ...feedback import Feedback
 from ...fields import COUNT, DESTINATION, ORIGIN
@@ -25,7 +27,11 @@ _LONG_WAIT = 10.0
 
 
 class Trips:
-    """Each row of ``trips`` is a group, which follows its own ``legs``."""
+    """Each row of ``trips`` is a group, which follows its own ``legs``.
+
+    Where counts are not whole, each seed draws its own whole people. A column ``whole`` fixes
+    that draw for the seed ``OWN_SEED``.
+    """
 
     def __init__(
         self,
@@ -38,7 +44,7 @@ class Trips:
         feedback: Feedback,
     ) -> None:
         check_size(trips[COUNT].sum())
-        self.goals, self.legs, self.size = goals, legs, int(trips[COUNT].sum())
+        self.goals, self.legs, self.size = goals, legs, round(trips[COUNT].sum())
         self.trips = _timed(trips, duration, feedback)
         self.least_length = max(float(duration), self.trips["end"].max())
         self._shares = [population.shares(mix) for mix in trips["population"]]
@@ -47,17 +53,24 @@ class Trips:
     def prepare(self, floor: Floor) -> None:
         self._parts = _shared_parts(floor, self.legs, self.goals)
 
-    def fill(self, scene: Scene, random: np.random.Generator) -> tuple[Crowd, list[Behaviour]]:
-        counts = self.trips[COUNT].to_numpy(int)
-        group = np.repeat(np.arange(len(counts)), counts)
-        due = random.uniform(*self.trips[["start", "end"]].to_numpy(float)[group].T)
-        part = np.concatenate([random.choice(parts, n) for parts, n in zip(self._parts, counts)])
+    def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
+        random, counts = (
+            np.random.default_rng(seed),
+            draw_whole_people(self.trips[COUNT].to_numpy(float), seed),
+        )
+        if seed == OWN_SEED and "whole" in self.trips:
+            counts = self.trips["whole"].to_numpy(int)
+        rows = np.flatnonzero(counts)
+        drawn = np.repeat(np.arange(len(rows)), counts[rows])
+        due = random.uniform(*self.trips[["start", "end"]].to_numpy(float)[rows[drawn]].T)
+        part = np.concatenate([random.choice(self._parts[row], counts[row]) for row in rows])
         order = np.argsort(due + 1e-9 * random.random(len(due)))
-        people = new_people(group[order])
+        people = new_people(drawn[order])
         people["t_due"], people["part"] = due[order], part[order]
-        self._population.draw(people, self._shares, random)
+        self._population.draw(people, [self._shares[row] for row in rows], random)
+        people["group"] = rows[people["group"]]
         doors = new_doors(np.array(self.goals.widths))
-        crowd = Crowd(scene.floor, people, scene.walking.model, doors)
+        crowd = Crowd(scene.floor, people, scene.walking.model, doors, random)
         return crowd, self.behaviours(crowd, random)
 
     def behaviours(self, crowd: Crowd, random: np.random.Generator) -> list[Behaviour]:
@@ -93,19 +106,24 @@ def _shared_parts(floor: Floor, legs: list[list[int]], goals: Goals) -> list[np.
     """For each journey, the part of the floor at each entry spot from which it can be walked."""
     titles = list(goals.numbers)
     parts_of = [floor.parts(goal) for goal in range(len(titles))]
-    choices = []
+    choices, known = [], {}
     for journey in legs:
         shared = parts_of[journey[0]]
         for goal in journey[1:]:
-            shared = shared & parts_of[goal]
+            before, shared = shared, shared & parts_of[goal]
             if not shared:
+                ends = (floor.extent_of(parts) for parts in (before, parts_of[goal]))
                 raise InputError(
                     f"There is no way from {titles[journey[0]]} to {titles[goal]}, which is "
                     f"unreachable: obstacles leave no gap wider than {2 * CLEARANCE:g} m. Open a "
                     "passage, widen the area, or remove those trips."
+                    + floor.level.ground_in_the_way(*sorted(ends, key=shapely.area))
                 )
-        parts = floor.spots.part[floor.spots.of(journey[0])]
-        choices.append(parts[np.isin(parts, list(shared))])
+        key = journey[0], frozenset(shared)
+        if key not in known:
+            parts = floor.spots.part[floor.spots.of(journey[0])]
+            known[key] = parts[np.isin(parts, list(shared))]
+        choices.append(known[key])
     return choices
 
 

@@ -1,0 +1,1 @@
+"""The ground of an OpenStreetMap file, as surfaces."""

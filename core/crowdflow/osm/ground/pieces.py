@@ -1,0 +1,90 @@
+"""Pieces of ground, and stacking them so that no two surfaces overlap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...layers import polygons_of
+from ...site.surfaces import CYCLE, GREEN_TIME, LEVEL, SURFACE, TRAFFIC, WEIGHT
+
+_FIELDS = {
+    SURFACE: "",
+    LEVEL: 0,
+    TRAFFIC: None,
+    WEIGHT: np.nan,
+    CYCLE: np.nan,
+    GREEN_TIME: np.nan,
+    "name": None,
+    "osm_id": None,
+}
+_SPECK = 0.02  # m²
+
+
+def pieces(features: pd.DataFrame, shapes: Any, surface: str, **fields: Any) -> pd.DataFrame:
+    """One piece for each feature, with its name, its id and its level."""
+    own = {
+        name: features[name].to_numpy() for name in ("name", "osm_id", LEVEL) if name in features
+    }
+    columns = {**_FIELDS, **own, SURFACE: surface, **fields}
+    table = pd.DataFrame(columns, range(len(features)))
+    table["geometry"] = pd.Series(list(shapes), dtype=object)
+    return table[shapely.area(table["geometry"].to_numpy()) > _SPECK]
+
+
+def nameless(shape: shapely.Geometry, surface: str, **fields: Any) -> pd.DataFrame:
+    parts = shapely.get_parts(polygons_of(np.array([shape])))
+    return pieces(pd.DataFrame(index=range(len(parts))), parts, surface, **fields)
+
+
+def strips(lines: Any, half_widths: Any, cap: str = "round") -> np.ndarray:
+    return shapely.buffer(np.asarray(lines, object), half_widths, quad_segs=3, cap_style=cap)
+
+
+def gaps_in(shapes: np.ndarray, widest: float) -> shapely.Geometry:
+    """The shapes as one, with the gaps between them that are narrower than this filled."""
+    wide = shapely.union_all([shapely.Polygon(), *shapely.buffer(shapes, widest / 2, quad_segs=3)])
+    return shapely.buffer(wide, -widest / 2, quad_segs=3)
+
+
+def nearby(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each shape, the union of those of the other polygons that meet it."""
+    found = np.full(len(shapes), shapely.Polygon(), object)
+    own, other = shapely.STRtree(others).query(shapes, "intersects")
+    rows, starts = np.unique(own, return_index=True)
+    for row, group in zip(rows, np.split(other, starts[1:])):
+        frame = shapely.box(*shapely.bounds(shapes[row]) + [-1, -1, 1, 1])
+        near = others[group]
+        large = shapely.get_num_coordinates(near) > 60
+        near[large] = shapely.intersection(near[large], frame)
+        found[row] = polygons_of(near)
+    return found
+
+
+def without(sheet: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    shapes = sheet["geometry"].to_numpy()
+    cover = nearby(shapes, others["geometry"][others[LEVEL] == 0].to_numpy())
+    return sheet.assign(
+        geometry=np.where(sheet[LEVEL] == 0, shapely.difference(shapes, cover), shapes)
+    )
+
+
+def stacked(sheets: Sequence[pd.DataFrame], crs: Any) -> gpd.GeoDataFrame:
+    """Cut from each sheet what the sheets before it cover on the same level."""
+    table = pd.concat({n: s for n, s in enumerate(sheets) if len(s)} or {0: sheets[0]})
+    sheet, level = table.index.get_level_values(0), table[LEVEL].to_numpy()
+    shapes = table.pop("geometry").to_numpy()
+    shown = shapes.copy()
+    for number, height in set(zip(sheet, level)):
+        own = (sheet == number) & (level == height)
+        above = shapes[(sheet < number) & (level == height)]
+        shown[own] = shapely.difference(shapes[own], nearby(shapes[own], above))
+    parts, row = shapely.get_parts(shown, return_index=True)
+    kept = shapely.area(parts) > _SPECK
+    table = table.iloc[row[kept]].reset_index(drop=True).astype({LEVEL: int})
+    return gpd.GeoDataFrame(table, geometry=parts[kept], crs=crs)

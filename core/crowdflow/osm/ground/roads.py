@@ -1,0 +1,119 @@
+"""Carriageways at their width, tram tracks, and the pavements that a road implies."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...layers import polygons_of
+from ...site.surfaces import CARRIAGEWAY, LEVEL, PAVEMENT, QUIET, THROUGH, TRAFFIC
+from ..tags import number_tag, tag
+from .pieces import gaps_in, nameless, nearby, pieces, strips
+
+_MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_THROUGH = (*_MAIN, *(f"{kind}_link" for kind in _MAIN), "busway")
+_QUIET = ("unclassified", "residential", "road")
+
+_LANE = 3.25
+_TRAM_TRACK = 3.0
+_PAVEMENT = 2.5
+_LEAST_PAVEMENT = 1.8
+_CORE = 1.5
+"""Metres to each side of a centre line that stay carriageway, whatever is mapped beside it."""
+
+_VERGE = 5.0
+_MEDIAN = 6.0
+"""A narrower gap between two carriageways is no place to walk, unless a path is mapped there."""
+
+
+def find_roads(lines: gpd.GeoDataFrame, squares: np.ndarray) -> gpd.GeoDataFrame:
+    """The lines that vehicles use, with ``half`` their width and their ``traffic``."""
+    highway = tag(lines, "highway")
+    tram = (tag(lines, "railway") == "tram") & ~highway.isin((*_THROUGH, *_QUIET))
+    roads = lines[(highway.isin((*_THROUGH, *_QUIET)) | tram) & (lines[LEVEL] >= 0)]
+    highway, tram = highway[roads.index], tram[roads.index].to_numpy()
+    lanes, stated = number_tag(roads, "lanes"), number_tag(roads, "width")
+    one_way = tag(roads, "oneway").isin(("yes", "-1")) | (tag(roads, "junction") == "roundabout")
+    through = (highway.isin(_THROUGH) | (lanes > 2)).to_numpy()
+    usual = np.where(one_way, np.where(through, 5.0, 4.5), np.where(through, 7.0, 6.0))
+    width = np.where((lanes >= 1) & (lanes <= 12), np.maximum(lanes * _LANE, 4.0), usual)
+    width = np.where((stated >= 2) & (stated <= 50), stated, width)
+    roads = roads.assign(
+        half=np.where(tram, _TRAM_TRACK, width) / 2,
+        tram=tram,
+        **{TRAFFIC: np.where(through | tram, THROUGH, QUIET)},
+    )
+    return _quiet_on_squares(roads, squares)
+
+
+def _quiet_on_squares(roads: gpd.GeoDataFrame, squares: np.ndarray) -> gpd.GeoDataFrame:
+    """In a pedestrian area, people cross the lanes of trams and buses wherever they like."""
+    transit = roads[roads["tram"] | (tag(roads, "highway") == "busway")]
+    lines = np.asarray(transit.geometry)
+    zone = nearby(lines, shapely.get_parts(gaps_in(squares, 30.0)))
+    inside = transit.set_geometry(shapely.intersection(lines, zone), crs=roads.crs)
+    outside = transit.set_geometry(shapely.difference(lines, zone), crs=roads.crs)
+    parts = pd.concat([roads.drop(index=transit.index), outside, inside.assign(**{TRAFFIC: QUIET})])
+    parts = parts.explode(ignore_index=True)
+    return parts[parts.length > 0].reset_index(drop=True)
+
+
+def carriageways(roads: gpd.GeoDataFrame, *, core: bool = False) -> list[pd.DataFrame]:
+    """Those of through roads, and then those of quiet streets."""
+    return [
+        pieces(own, strips(own.geometry, half), CARRIAGEWAY, traffic=traffic)
+        for traffic in (THROUGH, QUIET)
+        for own in [roads[roads[TRAFFIC] == traffic]]
+        for half in [np.minimum(own["half"], _CORE if core else np.inf).to_numpy()]
+    ]
+
+
+def medians(roads: gpd.GeoDataFrame) -> pd.DataFrame:
+    own = roads[(roads[TRAFFIC] == THROUGH) & (roads[LEVEL] == 0)]
+    filled = gaps_in(strips(own.geometry, own["half"].to_numpy()), _MEDIAN)
+    return nameless(filled, CARRIAGEWAY, traffic=THROUGH)
+
+
+def verges(roads: gpd.GeoDataFrame, pavements: pd.DataFrame) -> pd.DataFrame:
+    """A gap between a carriageway and its mapped pavement is mostly for parking or for trees."""
+    own = roads[(roads[LEVEL] == 0) & ~roads["tram"]]
+    driven = strips(own.geometry, own["half"].to_numpy())
+    walked = pavements["geometry"][pavements[LEVEL] == 0].to_numpy()
+    near = shapely.union_all([shapely.Polygon(), *shapely.buffer(driven, _VERGE, quad_segs=2)])
+    both = np.concatenate([driven, walked])
+    gaps = gaps_in(both, _VERGE).difference(polygons_of(both)).intersection(near)
+    gaps = shapely.get_parts(polygons_of(np.array([gaps])))
+    beside = [shapely.STRtree(side).query(gaps, "dwithin", 0.01)[0] for side in (driven, walked)]
+    return nameless(
+        shapely.multipolygons(gaps[np.intersect1d(*beside)]), CARRIAGEWAY, traffic=QUIET
+    )
+
+
+def implied_pavements(roads: gpd.GeoDataFrame) -> pd.DataFrame:
+    """One on each side, unless the tags say that it is missing or mapped apart."""
+    sides = []
+    for side, sign in (("left", 1), ("right", -1)):
+        own = roads[~_pavement_tag(roads, side).isin(("no", "none", "separate"))]
+        width = sign * (own["half"].to_numpy() + _PAVEMENT)
+        shapes = shapely.buffer(np.asarray(own.geometry), width, quad_segs=3, single_sided=True)
+        sides.append(pieces(own, shapely.buffer(shapes, 0), PAVEMENT))
+    return pd.concat(sides)
+
+
+def along_facades(roads: gpd.GeoDataFrame, buildings: np.ndarray) -> pd.DataFrame:
+    """Where the usual width would fill a street from wall to wall, leave room for its pavements."""
+    bare = _pavement_tag(roads, "left").eq("no") & _pavement_tag(roads, "right").eq("no")
+    own = roads[~bare & (roads[LEVEL] == 0)]
+    shapes = strips(own.geometry, own["half"].to_numpy())
+    margins = shapely.buffer(buildings, _LEAST_PAVEMENT, quad_segs=2)
+    return pieces(own, shapely.intersection(shapes, nearby(shapes, margins)), PAVEMENT)
+
+
+def _pavement_tag(roads: gpd.GeoDataFrame, side: str) -> pd.Series:
+    plain = tag(roads, "sidewalk").replace({"left" if side == "right" else "right": "no"})
+    for key in ("sidewalk:both", f"sidewalk:{side}"):
+        plain = tag(roads, key).where(tag(roads, key) != "", plain)
+    barred = roads["tram"] | tag(roads, "highway").str.startswith("motorway")
+    return plain.mask(barred | (plain == "") & (tag(roads, "foot") == "no"), "no")

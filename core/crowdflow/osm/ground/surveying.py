@@ -1,0 +1,145 @@
+"""From tagged features to one layer of surfaces."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...feedback import Feedback
+from ...site.surfaces import BARRIER, CYCLE, GREEN, LEVEL, PAVEMENT, RAIL, SHARED, STEPS, SURFACE
+from ..tags import PATHS, is_walkable, tag
+from . import crossings, roads, water
+from .barriers import barriers
+from .levels import levels_of
+from .paths import find_paths, of_surface, passages, underpasses
+from .pieces import gaps_in, nameless, pieces, stacked, strips, without
+
+_RAILWAYS = ("rail", "light_rail", "subway", "narrow_gauge", "funicular", "preserved")
+_HALF_TRACK, _HALF_BED, _BETWEEN_TRACKS = 1.4, 2.5, 6.0
+_PLANTED = 6.0
+"""The weight of shrubs and flower beds, which people cross far less readily than a lawn."""
+
+_AREAS: dict[str, dict[str, tuple[str, ...]]] = {
+    "lawns": {"landuse": ("grass", "meadow"), "natural": ("grassland", "sand", "beach")},
+    "beds": {
+        "landuse": ("flowerbed", "forest", "allotments"),
+        "natural": ("scrub", "shrubbery", "wood", "heath"),
+    },
+    "parks": {
+        "leisure": ("park", "garden", "pitch", "common", "dog_park", "golf_course"),
+        "landuse": ("village_green", "recreation_ground", "cemetery", "farmland"),
+    },
+    "platforms": {
+        **dict.fromkeys(("highway", "railway", "public_transport"), ("platform",)),
+        "man_made": ("pier", "breakwater"),
+    },
+    "squares": {"place": ("square",), "amenity": ("marketplace",)},
+    "yards": {"amenity": ("parking",), "highway": ("service",), "leisure": ("playground",)},
+    "decks": {"man_made": ("bridge",)},
+    "works": {"landuse": ("construction",)},
+}
+
+
+class Features(NamedTuple):
+    """GDAL's layers of one file, in metres."""
+
+    points: gpd.GeoDataFrame
+    lines: gpd.GeoDataFrame
+    areas: gpd.GeoDataFrame
+
+    def within(self, window: shapely.Geometry) -> Features:
+        """Those that meet a window. The coast is kept whole, as the sea may reach in from afar."""
+        return Features(
+            *(f[f.intersects(window) | (tag(f, "natural") == "coastline")] for f in self)
+        )
+
+
+def survey_ground(
+    features: Features, buildings: np.ndarray, feedback: Feedback
+) -> gpd.GeoDataFrame:
+    """Polygons with a ``surface`` and a ``level``. No two surfaces overlap on one level."""
+    points, lines, areas = (frame.assign(**{LEVEL: levels_of(frame)}) for frame in features)
+    areas = pd.concat([areas, _closed_as_areas(lines)], ignore_index=True)
+    of = {kind: _tagged(areas, tags) for kind, tags in _AREAS.items()}
+    for_walking = tag(areas, "highway").isin((*PATHS, "pedestrian")) & is_walkable(areas)
+    for_walking |= tag(areas, "area:highway").isin(("footway", "pedestrian", "traffic_island"))
+    precincts = areas[for_walking & (areas[LEVEL] >= 0)]
+    paths = find_paths(lines)
+    malls = paths[tag(paths, "highway") == "pedestrian"]
+    traffic_free = np.concatenate([precincts.geometry, strips(malls.geometry, 6.0)])
+    streets = roads.find_roads(lines, traffic_free)
+    ways = pd.concat([paths, streets[is_walkable(streets)]], ignore_index=True)
+    tracks = lines[tag(lines, "railway").isin(_RAILWAYS) & (lines[LEVEL] == 0)]
+    tracks = tracks[tag(tracks, "highway") == ""]
+    driven, medians = roads.carriageways(streets), roads.medians(streets)
+    through_core, quiet_core = roads.carriageways(streets, core=True)
+    road_space = np.concatenate([sheet["geometry"] for sheet in (*driven, medians)])
+
+    def whole(kind: str, surface: str, **fields: object) -> pd.DataFrame:
+        return pieces(of[kind], of[kind].geometry, surface, **fields)
+
+    from_the_top = [
+        barriers(lines, areas, points, ways),
+        passages(ways, buildings),
+        underpasses(paths),
+        crossings.level_crossings(ways, tracks),
+        pieces(tracks, strips(tracks.geometry, _HALF_TRACK), RAIL),
+        *crossings.road_crossings(paths, streets, points, road_space),
+        through_core,
+        without(quiet_core, driven[0]),
+        of_surface(paths, STEPS),
+        of_surface(paths[tag(paths, "footway") != "crossing"], PAVEMENT),
+        whole("platforms", PAVEMENT),
+        roads.along_facades(streets, buildings),
+        *driven,
+        of_surface(paths, PAVEMENT),
+        without(of_surface(paths, SHARED), medians),
+        water.pools(areas),
+        whole("beds", GREEN, weight=_PLANTED),
+        whole("lawns", GREEN),
+        pieces(precincts, precincts.geometry, PAVEMENT),
+        medians,
+        roads.implied_pavements(streets),
+        roads.verges(streets, of_surface(paths[tag(paths, "footway") == "sidewalk"], PAVEMENT)),
+        whole("decks", PAVEMENT, level=1),
+        water.streams(lines),
+        water.sea(lines, areas),
+        nameless(gaps_in(strips(tracks.geometry, _HALF_BED), _BETWEEN_TRACKS), RAIL),
+        whole("works", BARRIER),
+        whole("yards", SHARED),
+        whole("parks", GREEN),
+        whole("squares", PAVEMENT),
+    ]
+    ground = _joined(stacked(from_the_top, lines.crs))
+    if ground[CYCLE].notna().any():
+        feedback.info(
+            f"Signals have no timings in OpenStreetMap. Each gets a cycle of {crossings.CYCLE:g} s "
+            f"with {crossings.GREEN:g} s of green, which you can edit in the ground."
+        )
+    return ground
+
+
+def _closed_as_areas(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """GDAL gives these as lines, unless they also have ``area=yes``."""
+    outlines = tag(lines, "man_made").isin(("pier", "bridge", "breakwater"))
+    outlines |= (tag(lines, "area:highway") != "") | (tag(lines, "waterway") == "riverbank")
+    own = lines[outlines & lines.is_closed & (lines.count_coordinates() > 3)]
+    rings = [shapely.Polygon(line.coords).buffer(0) for line in own.geometry]
+    return own.set_geometry(gpd.GeoSeries(rings, own.index, lines.crs))
+
+
+def _tagged(areas: gpd.GeoDataFrame, tags: dict[str, tuple[str, ...]]) -> gpd.GeoDataFrame:
+    found = np.logical_or.reduce([tag(areas, key).isin(values) for key, values in tags.items()])
+    hidden = tag(areas, "parking").isin(("underground", "multi-storey", "rooftop"))
+    return areas[found & ~hidden & (areas[LEVEL] >= 0)]
+
+
+def _joined(ground: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Pieces that differ in nothing become one where they touch, which is easier to edit."""
+    fields = [name for name in ground.columns if name != "geometry"]
+    joined = ground.dissolve(fields, as_index=False, dropna=False).explode(ignore_index=True)
+    return joined[[*fields, "geometry"]].sort_values([LEVEL, SURFACE], ignore_index=True)

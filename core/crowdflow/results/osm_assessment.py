@@ -1,0 +1,105 @@
+"""The main job, straight from an OpenStreetMap file."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+
+import geopandas as gpd
+import shapely
+
+from ..counts.model import ModelSource
+from ..errors import InputError, check_number
+from ..feedback import Feedback, Stage
+from ..io.tables import TableSource
+from ..layers import POLYGONS, checked_layer, polygons_of
+from ..osm.importing import import_osm
+from ..simulation.runs.replication import Trajectories
+from ..site.site import USUAL_MARGIN, WIDEST_MARGIN
+from ..site.surfaces import SurfaceWeights
+from .assessment import Assessment, assess
+
+SMOOTH_WALKS = 5000
+"""So many walks make a map of a square in which single ones do not show."""
+
+_SURROUNDINGS = 60.0
+
+
+@dataclass(frozen=True)
+class OsmAssessment(Assessment):
+    """With the place's ``ground`` and ``entrances``, to edit and give to :func:`assess`."""
+
+    ground: gpd.GeoDataFrame
+    entrances: gpd.GeoDataFrame
+
+
+def assess_osm(
+    path: str | os.PathLike,
+    area: gpd.GeoDataFrame,
+    hour: int = 17,
+    duration: float = 900.0,
+    seed: int = 1,
+    *,
+    obstacles: gpd.GeoDataFrame | None = None,
+    count_model: ModelSource = "stockholm",
+    cap: float | None = None,
+    profile: TableSource = "weekday",
+    population: str | None = None,
+    surface_weights: SurfaceWeights = None,
+    margin: float = USUAL_MARGIN,
+    elevation: str | os.PathLike | None = None,
+    replications: int = 1,
+    walks: int = SMOOTH_WALKS,
+    cell_size: float = 1.0,
+    trajectories: Trajectories = False,
+    scheduler: str | None = None,
+    feedback: Feedback | None = None,
+) -> OsmAssessment:
+    """:func:`import_osm`, and then :func:`assess` with all its layers, the ground included."""
+    log = Stage(feedback)
+    check_number("The margin", margin, 0, WIDEST_MARGIN)
+    checked_layer(area, "study area", [POLYGONS], log)
+    town = import_osm(path, feedback=Stage(log, 0, 0.1))
+    outline = checked_layer(area, "study area", [POLYGONS], log, town.streets.crs)
+    place = town.within(shapely.buffer(polygons_of(outline.shapes), margin + _SURROUNDINGS))
+    if place.streets.empty:
+        raise InputError(
+            f"{outline.label} lies outside the streets of '{os.path.basename(path)}'. Choose a "
+            "file that covers it, or check its CRS."
+        )
+    layers = {
+        "streets": town.streets,
+        "buildings": town.buildings,
+        "markets": town.markets,
+        "transit": town.stops,
+        "ground": place.ground,
+        "entrances": place.entrances,
+    }
+    for layer in layers.values():
+        layer.attrs["name"] = os.path.basename(path)
+    for optional in ("transit", "entrances"):
+        layers[optional] = layers[optional] if len(layers[optional]) else None
+    result = assess(
+        **layers,
+        area=area,
+        hour=hour,
+        duration=duration,
+        seed=seed,
+        obstacles=obstacles,
+        count_model=count_model,
+        cap=cap,
+        profile=profile,
+        population=population,
+        surface_weights=surface_weights,
+        margin=margin,
+        elevation=elevation,
+        replications=replications,
+        walks=walks,
+        cell_size=cell_size,
+        trajectories=trajectories,
+        scheduler=scheduler,
+        feedback=Stage(log, 0.1, 1),
+    )
+    credit = {"Map data": "© OpenStreetMap contributors, under the ODbL"}
+    parts = {**vars(result), "settings": {**result.settings, **credit}, "warnings": log.warnings}
+    return OsmAssessment(**parts, ground=place.ground, entrances=place.entrances)

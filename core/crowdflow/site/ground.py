@@ -1,0 +1,209 @@
+"""A ground layer, read into what can be walked and what cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import InputError, some_of
+from ..feedback import Feedback
+from ..fields import WIDTH, require_field
+from ..io.tables import name_key
+from ..layers import LINES, Layer, polygons_of
+from .features import optional_numbers, optional_texts, widths_of
+from .surfaces import (
+    BARRIER,
+    CARRIAGEWAY,
+    CLOSED,
+    CROSSING,
+    CYCLE,
+    GREEN,
+    GREEN_TIME,
+    HEAVIEST,
+    LEVEL,
+    PASSAGE,
+    PAVEMENT,
+    QUIET,
+    RAIL,
+    SHARED,
+    SURFACE,
+    SURFACES,
+    THROUGH,
+    TRAFFIC,
+    WATER,
+    WEIGHT,
+)
+from .walkable import WALL_THICKNESS
+
+_LINE_WIDTHS = {BARRIER: WALL_THICKNESS, CARRIAGEWAY: 7.0, CROSSING: 4.0, RAIL: 3.0, SHARED: 4.0}
+_LINE_WIDTH = 2.0
+_FOOTBRIDGE = 3.0
+"""The weight of a footbridge over a road, which stands for the climb to it."""
+
+_WHOLLY = 0.98
+
+
+@dataclass(frozen=True)
+class Ground:
+    """``pieces`` is by the layer's rows, from the bottom up: a later piece covers an earlier one.
+
+    It has a ``shape``, a ``surface``, a ``weight``, and a signal's ``cycle`` and ``green``.
+    """
+
+    layer: Layer
+    pieces: pd.DataFrame
+
+    def shapes_of(self, *surfaces: str) -> np.ndarray:
+        return self.pieces["shape"][self.pieces[SURFACE].isin(surfaces)].to_numpy()
+
+    def between(self, one: shapely.Geometry, other: shapely.Geometry | None = None) -> str:
+        """Name the closed features that touch both shapes, or else the first; for a message."""
+        closed = self.pieces[self.pieces[SURFACE].isin(CLOSED)]
+        shapes = closed["shape"].to_numpy()
+        near = shapely.dwithin(shapes, one, 0.5)
+        both = near & shapely.dwithin(shapes, other, 0.5) if other is not None else near
+        found = closed[both if both.any() else near]
+        found = found.iloc[np.argsort(-shapely.length(found["shape"].to_numpy()), kind="stable")]
+        names = optional_texts(self.layer, "name")
+        return some_of(
+            f"{self.layer.features([row])} ({surface}{f', {names[row]}' * bool(names[row])})"
+            for row, surface in found[SURFACE].items()
+        )
+
+
+def read_ground(
+    layer: Layer, outline: shapely.Geometry, weights: Mapping[str, float], feedback: Feedback
+) -> Ground:
+    """The ground inside an outline, with the bridges laid onto the street level."""
+    table = _checked(layer, weights, feedback).iloc[layer.present]
+    table = table[shapely.intersects(table["shape"].to_numpy(), outline)]
+    inside = shapely.intersection(table["shape"].to_numpy(), outline)
+    mixed = shapely.get_type_id(inside) == shapely.GeometryType.GEOMETRYCOLLECTION
+    inside[mixed] = [polygons_of(np.array([shape])) for shape in inside[mixed]]
+    table = table.assign(shape=inside)[shapely.area(inside) > 0]
+    if table.empty:
+        feedback.warn(f"{layer.label} has nothing in the area. If it should, check its CRS.")
+    below = table.index[(table[LEVEL] < 0) & ~table[SURFACE].isin(CLOSED)]
+    if len(below):
+        feedback.info(
+            f"{layer.label}: no one walks below the street, so these underpasses are not used: "
+            f"{layer.features(below)}."
+        )
+    street = _overlaid(table[table[LEVEL] == 0])
+    raised = _overlaid(table[(table[LEVEL] > 0) & ~table[SURFACE].isin(CLOSED)])
+    pieces = _with_bridges(street, raised)
+    return Ground(layer, pieces[shapely.area(pieces["shape"].to_numpy()) > 0])
+
+
+def _checked(layer: Layer, weights: Mapping[str, float], feedback: Feedback) -> pd.DataFrame:
+    require_field(layer.frame, SURFACE, layer.label, f"Add it, with any of: {', '.join(SURFACES)}.")
+    surface, traffic = (
+        _words(layer, SURFACE, SURFACES),
+        _words(layer, TRAFFIC, (THROUGH, QUIET, "")),
+    )
+    level = np.nan_to_num(optional_numbers(layer, LEVEL, -30, 30))
+    cycle, green = (optional_numbers(layer, name, 1, 600) for name in (CYCLE, GREEN_TIME))
+    timed = ~np.isnan(cycle) | ~np.isnan(green)
+    for bad, cause in (
+        (level % 1 != 0, f"has a '{LEVEL}' that is not a whole number. Give 0 for the street"),
+        (timed & (surface != CROSSING), "has signal times, but is not a crossing. Remove them"),
+        (
+            timed & ~(green <= cycle),
+            f"needs both '{CYCLE}' and '{GREEN_TIME}' in seconds, with the green no longer than "
+            "the cycle. Correct them, or leave both blank for no signal",
+        ),
+    ):
+        if bad.any():
+            raise InputError(f"{layer.label}: {layer.features(bad)} {cause}.")
+    kind = np.where((surface == CARRIAGEWAY) & (traffic == QUIET), QUIET, surface)
+    own = optional_numbers(layer, WEIGHT, 1, HEAVIEST)
+    weight = np.where(np.isnan(own), [weights.get(name, np.inf) for name in kind], own)
+    columns = {SURFACE: surface, LEVEL: level, WEIGHT: weight, CYCLE: cycle, GREEN_TIME: green}
+    return pd.DataFrame({**columns, "shape": _as_polygons(layer, surface, feedback)})
+
+
+def _words(layer: Layer, field: str, known: tuple[str, ...]) -> np.ndarray:
+    words = np.array([name_key(text) for text in optional_texts(layer, field)], object)
+    unknown = np.intersect1d(np.flatnonzero(~np.isin(words, known)), layer.present)
+    if len(unknown):
+        first = unknown[words[unknown] == words[unknown[0]]]
+        found = f"the unknown {field} '{words[first[0]]}'" if words[first[0]] else f"no {field}"
+        raise InputError(
+            f"{layer.label}: {layer.features(first)} has {found}. Give one of: "
+            f"{', '.join(filter(None, known))}."
+        )
+    return words
+
+
+def _as_polygons(layer: Layer, surface: np.ndarray, feedback: Feedback) -> np.ndarray:
+    shapes, width = layer.shapes.copy(), widths_of(layer)
+    lines = shapely.get_dimensions(shapes) == LINES
+    usual = np.array([_LINE_WIDTHS.get(name, _LINE_WIDTH) for name in surface])
+    assumed = lines & ~(width > 0)
+    if assumed.any():
+        used = some_of(
+            (f"{s} {w:g} m" for s, w in sorted({*zip(surface[assumed], usual[assumed])})), 10
+        )
+        feedback.info(f"{layer.label}: lines without a '{WIDTH}' are this wide: {used}.")
+    half = np.where(assumed, usual, width)[lines] / 2
+    shapes[lines] = shapely.buffer(shapes[lines], half, quad_segs=2, cap_style="flat")
+    return shapes
+
+
+def _overlaid(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort one level from the bottom up, and cut from closed ground what lies on top of it.
+
+    A feature that lies wholly within others is on top of them, as a pond is in a square.
+    """
+    rank = table[SURFACE].map(SURFACES.index).to_numpy(int)
+    order = np.lexsort((table[CYCLE].notna(), -table[WEIGHT], -rank))
+    table, rank = table.iloc[order], rank[order]
+    shapes = table["shape"].to_numpy().copy()
+    size = shapely.area(shapes)
+    under, over = shapely.STRtree(shapes).query(shapes, "intersects")
+    under, over = (side[rank[under] > rank[over]] for side in (under, over))
+    shared = shapely.area(shapely.intersection(shapes[under], shapes[over]))
+    under, over, shared = (side[shared > 1e-4] for side in (under, over, shared))
+    covered = np.flatnonzero(np.bincount(under, shared, len(shapes)) >= _WHOLLY * size)
+    for row in covered[np.argsort(-size[covered], kind="stable")]:
+        covers = over[under == row]
+        parts = shapely.area(shapely.intersection(shapes[row], shapes[covers]))
+        holders = covers[parts >= _WHOLLY * size[row]]
+        holders = holders if len(holders) else covers
+        around = shapely.union_all(shapes[holders])
+        if around.intersection(shapes[row]).area >= _WHOLLY * size[row] < _WHOLLY**2 * around.area:
+            shapes[holders] = shapely.difference(shapes[holders], shapes[row])
+    roads = shapely.union_all(shapes[table[SURFACE].isin((CARRIAGEWAY, RAIL))])
+    for row in np.intersect1d(under, np.flatnonzero(table[CYCLE].notna())):
+        paths = over[(under == row) & (rank[over] == SURFACES.index(PAVEMENT))]
+        shapes[paths] = shapely.difference(shapes[paths], shapes[row].intersection(roads))
+    for row in np.intersect1d(under, np.flatnonzero(table[SURFACE].isin(CLOSED))):
+        shapes[row] = shapes[row].difference(shapely.union_all(shapes[over[under == row]]))
+    return table.assign(shape=shapes)
+
+
+def _with_bridges(street: pd.DataFrame, raised: pd.DataFrame) -> pd.DataFrame:
+    """One level is walked, so a bridge takes the place of what no one would walk on below it."""
+    if raised.empty:
+        return street
+    shapes, surface = street["shape"].to_numpy().copy(), street[SURFACE]
+    decks = shapely.get_parts(polygons_of(raised["shape"].to_numpy()))
+    gaps = polygons_of(shapes[surface.isin((WATER, RAIL))])
+    spans = shapely.union_all([shapely.Polygon(), *decks[shapely.intersects(decks, gaps)]])
+    closed = surface.isin(CLOSED).to_numpy()
+    shapes[closed] = shapely.difference(shapes[closed], spans)
+    on_foot = ~surface.isin((*CLOSED, CARRIAGEWAY, GREEN)).to_numpy()
+    street = street.assign(shape=shapes)
+    roads = polygons_of(shapes[surface == CARRIAGEWAY])
+    footways = raised[raised[SURFACE].isin((PAVEMENT, PASSAGE))]
+    over_roads = footways.assign(
+        shape=shapely.intersection(footways["shape"].to_numpy(), roads),
+        **{WEIGHT: np.maximum(footways[WEIGHT], _FOOTBRIDGE)},
+    )
+    raised = raised.assign(**{SURFACE: raised[SURFACE].replace(PASSAGE, PAVEMENT)})
+    over_roads = over_roads.assign(**{SURFACE: PAVEMENT})
+    return pd.concat([street[~on_foot], raised, over_roads, street[on_foot]])

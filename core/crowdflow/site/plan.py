@@ -1,0 +1,32 @@
+"""A site's walls and ground as polygons, to draw above its heat maps."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ..layers import polygons_of
+from .site import Site
+from .surfaces import SURFACE
+
+OBSTACLE = "obstacle"
+
+
+def plan_of(site: Site) -> gpd.GeoDataFrame:
+    """``surface`` is ``obstacle``, or that of the ground as it is walked. Nothing overlaps."""
+    level = site.walked
+    covered = level.built.intersection(site.space.outline)
+    shown: dict[str, list[shapely.Geometry]] = {OBSTACLE: [covered]}
+    if level.ground:
+        pieces = level.ground.pieces[::-1]
+        for _, run in pieces.groupby((pieces[SURFACE] != pieces[SURFACE].shift()).cumsum()):
+            shape = polygons_of(run["shape"].to_numpy())
+            shown.setdefault(run[SURFACE].iloc[0], []).append(shape.difference(covered))
+            covered = polygons_of(np.array([covered, shape]))
+    order = list(shown)
+    parts, owner = shapely.get_parts(
+        [polygons_of(np.array(shown[name])) for name in order], return_index=True
+    )
+    kept = shapely.area(parts) > 1e-3
+    return site.area.in_own_crs({SURFACE: np.take(order, owner[kept])}, parts[kept])

@@ -1,0 +1,74 @@
+"""The kinds of ground, and how much people dislike each."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Union
+
+from ..errors import InputError, check_number
+from ..io.tables import name_key
+
+SURFACE, LEVEL, TRAFFIC, WEIGHT, CYCLE, GREEN_TIME = (
+    *("surface", "level", "traffic", "weight", "cycle", "green"),
+)
+"""The fields of a ground layer."""
+
+SURFACES = (
+    *("passage", "barrier", "steps", "pavement", "crossing"),
+    *("shared", "carriageway", "rail", "water", "green"),
+)
+"""Where two features of one level overlap, the one that comes first here lies on top."""
+
+PASSAGE, BARRIER, STEPS, PAVEMENT, CROSSING, SHARED, CARRIAGEWAY, RAIL, WATER, GREEN = SURFACES
+CLOSED = (BARRIER, RAIL, WATER)
+
+THROUGH, QUIET = "through", "quiet"
+"""The ``traffic`` of a carriageway."""
+
+OPEN = "open"
+"""Ground that no feature covers."""
+
+WEIGHTS = {
+    PAVEMENT: 1.0,
+    PASSAGE: 1.0,
+    CROSSING: 1.0,
+    OPEN: 1.2,
+    SHARED: 1.4,
+    STEPS: 1.3,
+    GREEN: 1.9,
+    QUIET: 2.6,
+    CARRIAGEWAY: 16.0,
+}
+"""A second on a surface feels as long as this many seconds on a pavement. These are assumptions."""
+
+HEAVIEST = 1000.0
+
+SurfaceWeights = Union[str, Mapping[str, float], None]
+
+
+def read_surface_weights(given: SurfaceWeights) -> dict[str, float]:
+    """The defaults, but for those in a mapping, or in text such as ``green:3, quiet:5``."""
+    if isinstance(given, str):
+        items = [item for item in re.split(r"[;\n]|,(?!\d)", given) if item.strip()]
+        given = dict(map(_weight_in, items))
+    own = {name_key(name): weight for name, weight in (given or {}).items()}
+    for name, weight in own.items():
+        if name not in WEIGHTS:
+            cause = "no one walks on" if name in CLOSED else "is not a surface"
+            raise InputError(
+                f"The surface weights name '{name}', which {cause}. Give weights to any of: "
+                f"{', '.join(WEIGHTS)}."
+            )
+        check_number(f"The weight of '{name}'", weight, 1, HEAVIEST)
+    return {**WEIGHTS, **own}
+
+
+def _weight_in(item: str) -> tuple[str, float]:
+    match = re.fullmatch(r"\s*([^\W\d]+)\s*[:= ]\s*(\d+(?:[.,]\d{1,2})?)\s*", item)
+    if not match:
+        raise InputError(
+            f"The surface weights have the part '{item.strip()}'. Write a surface and its weight, "
+            "such as 'green:3, carriageway:30'."
+        )
+    return match[1], float(match[2].replace(",", "."))
