@@ -25,6 +25,13 @@ def target(name: str, wanted: str, found: str, met: object) -> tuple[str, str, s
     return name, wanted, found, "met" if met else "**missed**"
 
 
+def checked(name: str, found: str, met: object) -> str:
+    """A figure for a table that shows no targets. The run still lists it if it is out of bounds."""
+    if not met:
+        MISSED.append(f"{name}: {found}")
+    return found
+
+
 def targets(*rows: tuple[str, str, str, str]) -> str:
     return table(("Check", "Target", "Measured", ""), rows)
 

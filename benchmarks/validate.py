@@ -7,11 +7,17 @@ import warnings
 
 import pages
 from drawing import SHARED
-from validation import buildings, counts, crowds, network
+from validation import buildings, counts, crowds, network, real_ground
 
 import crowdflow
 
-PARTS = {"network": network, "counts": counts, "crowds": crowds, "buildings": buildings}
+PARTS = {
+    "network": network,
+    "counts": counts,
+    "crowds": crowds,
+    "buildings": buildings,
+    "ground": real_ground,
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", crowdflow.CrowdflowWarning)

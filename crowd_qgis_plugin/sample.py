@@ -6,12 +6,13 @@ from pathlib import Path
 
 from qgis.core import QgsFillSymbol, QgsProject, QgsSingleSymbolRenderer, QgsVectorLayer
 
+from .styles.ground import ground
 from .styles.vectors import plain
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
 
 SAMPLES = {
-    "helsinki": ("assess", ("buildings", "streets", "markets", "area")),
+    "helsinki": ("assess", ("ground", "buildings", "streets", "markets", "entrances", "area")),
     "office": ("evacuate", ("area", "occupants", "obstacles", "exits")),
     "station": ("simulatequeues", ("itineraries", "area", "obstacles", "facilities")),
     "hotel": ("simulatequeues", ("itineraries", "area", "obstacles", "facilities")),
@@ -19,6 +20,8 @@ SAMPLES = {
 """Each file's algorithm, and its layers from the bottom up, named as that algorithm's inputs."""
 
 _LOOKS = {
+    "ground": ground,
+    "entrances": plain("#cc79a7", 0.2),
     "streets": plain("#8c8c8c", 0.25),
     "markets": plain("#e69f00", 0.0),
     "obstacles": plain("#444444", 0.6),

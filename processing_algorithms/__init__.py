@@ -1,6 +1,7 @@
 """The algorithms, one to a file, in folders by toolbox group."""
 
 from .assessment.assess import Assess
+from .assessment.assess_osm import AssessOsm
 from .assessment.compare_alternatives import CompareAlternatives
 from .assessment.compare_densities import CompareDensities
 from .assessment.compare_streets import CompareStreets
@@ -40,6 +41,7 @@ from .prepare.setup import Setup
 
 ALGORITHMS = (
     Assess,
+    AssessOsm,
     CompareAlternatives,
     CompareDensities,
     CompareStreets,

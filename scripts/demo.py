@@ -17,7 +17,9 @@ from qgis.core import (
     QgsLayoutItemScaleBar,
     QgsLayoutPoint,
     QgsLayoutSize,
+    QgsLegendStyle,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -28,7 +30,12 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF
 
-OUTPUTS = {"DENSITY": "density.tif", "COUNTS": "counts.gpkg", "GATES": "gates.gpkg"}
+OUTPUTS = {
+    "DENSITY": "density.tif",
+    "COUNTS": "counts.gpkg",
+    "GATES": "gates.gpkg",
+    "PLAN": "plan.gpkg",
+}
 
 
 class Printing(QgsProcessingFeedback):
@@ -43,6 +50,8 @@ def main(folder: Path) -> None:
     import processing
     from crowdflow_qgis.crowd_qgis_plugin.paths import SAMPLE
     from crowdflow_qgis.crowd_qgis_plugin.sample import CREDIT, add_sample
+    from crowdflow_qgis.crowd_qgis_plugin.styles.ground import lift
+    from crowdflow_qgis.processing_algorithms.crowds.parameters import SMOOTH
     from processing.gui.Postprocessing import handleAlgorithmResults
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -51,6 +60,7 @@ def main(folder: Path) -> None:
     parameters: dict[str, object] = {name.upper(): layer for name, layer in sample.items()}
     for name, file in OUTPUTS.items():
         parameters[name] = QgsProcessingOutputLayerDefinition(str(folder / file), project)
+    parameters["WALKS"] = SMOOTH
     parameters["REPORT"] = str(folder / "report.html")
     context = QgsProcessingContext()
     context.setProject(project)
@@ -58,7 +68,7 @@ def main(folder: Path) -> None:
     results = processing.run(
         "crowdflow:assess", parameters, handleAlgorithmResults, Printing(), context
     )
-    print(f"15 simulated minutes took {time.perf_counter() - started:.1f} s, all stages included.")
+    print(f"All the stages took {time.perf_counter() - started:.1f} s.")
 
     made = {
         name: layer
@@ -70,14 +80,13 @@ def main(folder: Path) -> None:
         ("DENSITY", "Mean density, 17:00"),
         ("COUNTS", "Predicted pedestrians"),
         ("GATES", "Gates"),
+        ("PLAN", "Walls and ground"),
     ):
         made[name].setName(title)
     tree = project.layerTreeRoot()
-    for layer in (made["COUNTS"], made["DENSITY"], made["GATES"]):
-        earlier = tree.findLayer(layer.id())
-        tree.insertLayer(0, layer)
-        tree.removeChildNode(earlier)
-    for name in ("streets", "markets"):
+    for name in ("COUNTS", "DENSITY", "PLAN", "GATES"):
+        lift(made[name].id())
+    for name in ("streets", "markets", "ground"):
         tree.findLayer(sample[name].id()).setItemVisibilityChecked(False)
     view = sample["area"].extent()
     project.viewSettings().setDefaultViewExtent(
@@ -101,14 +110,14 @@ def _draw(
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.setName("Map")
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(306, 150))
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(330, 190))
     panels = (
-        (4, 128, 200, square.buffered(330), ("area", "COUNTS", "buildings")),
-        (135, 104, 50, square.buffered(12), ("GATES", "DENSITY", "buildings")),
+        (4, 120, 200, square.buffered(260), ("area", "COUNTS", "buildings")),
+        (127, 130, 50, square.buffered(12), ("area", "PLAN", "DENSITY")),
     )
     for left, width, metres, extent, names in panels:
         panel = QgsLayoutItemMap(layout)
-        panel.attemptSetSceneRect(QRectF(left, 4, width, 142))
+        panel.attemptSetSceneRect(QRectF(left, 4, width, 182))
         panel.setLayers([layers[name] for name in names])
         panel.setKeepLayerSet(True)
         panel.zoomToExtent(extent)
@@ -129,16 +138,20 @@ def _draw(
     entries = legend.model().rootGroup()
     entries.clear()
     for name in ("COUNTS", "DENSITY"):
-        entries.addLayer(layers[name])
-    for part in (3, 4, 6):
+        node = entries.addLayer(layers[name])
+    QgsMapLayerLegendUtils.setLegendNodeOrder(
+        node, range(1, len(legend.model().layerLegendNodes(node)))
+    )
+    legend.model().refreshLayerLegend(node)  # without the name of the raster's band
+    for part in (QgsLegendStyle.Group, QgsLegendStyle.Subgroup, QgsLegendStyle.SymbolLabel):
         font = legend.styleFont(part)
         font.setPointSize(9)
         legend.setStyleFont(part, font)
     layout.addLayoutItem(legend)
-    legend.attemptMove(QgsLayoutPoint(240, 3))
+    legend.attemptMove(QgsLayoutPoint(258, 3))
     label = QgsLayoutItemLabel(layout)
     label.setText(f"Rautatientori, Helsinki\n{credit}".replace(", ODbL", "\nODbL"))
-    label.attemptSetSceneRect(QRectF(242, 134, 62, 14))
+    label.attemptSetSceneRect(QRectF(260, 174, 62, 14))
     layout.addLayoutItem(label)
     if not QgsLayoutExporter(layout).renderPageToImage(0, dpi=130).save(str(path)):
         raise SystemExit(f"Could not write {path}")

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
+import io
+import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import shapely
-from drawing import ROOT, gates, layer, trips
+from drawing import ROOT, SHARED, gates, layer, trips
 from shapely import box
+from validation.places import PLACES, place
 from validation.verification import hall_of_rimea_9
 
 import crowdflow
+from crowdflow.command import main
+from crowdflow.results.osm_assessment import SMOOTH_WALKS
 
-from .timing import seconds
+from .timing import seconds, with_peak_memory
 
 SECONDS = 20.0
 """JuPedSim is timed until this simulated moment, or for 10 s. Both rates are per person present."""
@@ -104,6 +111,33 @@ def jupedsim_rate(scene: Scene) -> float:
     return walked / (time.perf_counter() - start)
 
 
+def square_with_ground() -> float:
+    """From the sample's layers to a smooth map and its report, for a square of 250 m."""
+    names = ("streets", "buildings", "markets", "ground", "entrances", "area")
+    layers = {n: gpd.read_file(ROOT / "resources/sample/helsinki.gpkg", layer=n) for n in names}
+    layers["area"].geometry = layers["area"].centroid.buffer(125, cap_style="square")
+    start = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        result = crowdflow.assess(**layers, walks=SMOOTH_WALKS)
+        crowdflow.write_report(result, Path(folder, "report.html"))
+    return time.perf_counter() - start
+
+
+def from_osm(name: str) -> float:
+    """The command, from the file to the map."""
+    path, area = place(name)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.redirect_stderr(io.StringIO()),
+    ):
+        area.to_file(Path(folder, "area.gpkg"))
+        start = time.perf_counter()
+        if main(["assess", f"--osm={path}", f"--area={folder}/area.gpkg", f"--out={folder}"]):
+            raise RuntimeError(f"The command failed on {path.name}.")
+    return time.perf_counter() - start
+
+
 def rows() -> Iterator[tuple[str, str, str]]:
     _simulate(hall(100))
     for name, build in (("Open hall", hall), ("Street block", streets)):
@@ -123,3 +157,12 @@ def rows() -> Iterator[tuple[str, str, str]]:
         f"**{seconds(hall_of_rimea_9):.1f} s**",
         "10 s",
     )
+    jobs = [("Helsinki: a square of 250 m with its ground, to the report", square_with_ground, ())]
+    if SHARED.is_dir():
+        jobs += [
+            (f"{title}: from the file to the map", from_osm, (name,))
+            for title, name in PLACES.items()
+        ]
+    for title, job, arguments in jobs:
+        taken, memory = with_peak_memory(job, *arguments)
+        yield title, f"**{taken:.0f} s**, {memory:.1f} GB", "30 s, 2 GB"

@@ -14,11 +14,13 @@ from .errors import InputError
 from .feedback import Feedback
 from .io.layer_files import file_of, read_layer, write_layers
 from .results.assessment import Assessment, assess
+from .results.osm_assessment import SMOOTH_WALKS, assess_osm
 from .results.reports.writing import write_report
 from .version import VERSION
 
 _NEEDED = ("streets", "markets", "area")
-_OPTIONAL = ("buildings", "plots", "transit", "unlinks", "obstacles", "entrances")
+_OPTIONAL = ("buildings", "plots", "transit", "unlinks", "obstacles", "entrances", "ground")
+_WITH_OSM = ("area", "obstacles")
 _OPTIONS = {
     "hour": (int, "of the day, 0 to 23 (17)"),
     "duration": (float, "seconds over which people set out (900)"),
@@ -28,10 +30,14 @@ _OPTIONS = {
     "cap": (float, "accept flagged counts at the gates, up to this many people a day"),
     "profile": (str, "weekday, weekend, or a table of hour and share (weekday)"),
     "population": (str, "a cohort or a mix, such as 'adults:70, elderly:30' (adults)"),
+    "surface_weights": (str, "how long a walk feels on each surface, such as 'green:3'"),
+    "margin": (float, "metres outside the area at which people come in (30 with ground, else 0)"),
+    "walks": (int, "repeat the run until so many have walked (4000 with ground, else one run)"),
     "cell_size": (float, "of the rasters, in metres (1)"),
     "scheduler": (str, "the address of a Dask cluster to run on"),
 }
 _FILES = ("results.gpkg", "density.tif", "visits.tif", "report.html")
+_MAP = "map.png"
 
 
 class _Console(Feedback):
@@ -43,13 +49,18 @@ class _Console(Feedback):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = vars(_parser().parse_args(arguments))
+    parser = _parser()
+    options = vars(parser.parse_args(arguments))
     folder, console = options.pop("out"), _Console()
+    is_sample = options.pop("command") == "sample"
+    if not is_sample:
+        _check_layers(options, parser)
     try:
-        if options.pop("command") == "sample":
-            options.update(dict.fromkeys((*_NEEDED, "buildings"), str(_sample())))
+        if is_sample:
+            more = ("ground", "entrances") if options.pop("with_ground", False) else ()
+            options.update(dict.fromkeys((*_NEEDED, "buildings", *more), str(_sample())))
             console.info("The sample is © OpenStreetMap contributors, under the ODbL.")
-        _run(options, folder, console)
+        written = _run(options, folder, console)
     except InputError as error:
         console.info(f"Error: {error}")
     except OSError as error:
@@ -62,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.info("Interrupted.")
         return 130
     else:
-        sys.stdout.writelines(f"{folder / name}\n" for name in _FILES)
+        sys.stdout.writelines(f"{folder / name}\n" for name in written)
         return 0
     return 1
 
@@ -73,15 +84,31 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     for name, text in (("assess", "assess a place"), ("sample", "assess the Helsinki sample")):
         command = commands.add_parser(name, help=text, argument_default=argparse.SUPPRESS)
-        for role in (*_NEEDED, *_OPTIONAL) if name == "assess" else ():
-            hint = "a vector file, or 'file|layername=name'"
-            command.add_argument(f"--{role}", required=role in _NEEDED, metavar="FILE", help=hint)
-        command.add_argument(
-            "--out", required=True, type=Path, help=f"a folder for {', '.join(_FILES)}"
-        )
+        if name == "assess":
+            hint = "an OpenStreetMap file, in place of all the layers but the area"
+            command.add_argument("--osm", metavar="FILE", help=hint)
+            for role in (*_NEEDED, *_OPTIONAL):
+                hint = "a vector file, or 'file|layername=name'"
+                command.add_argument(
+                    f"--{role}", required=role == "area", metavar="FILE", help=hint
+                )
+        else:
+            command.add_argument("--with-ground", action="store_true", help="and its entrances")
+        hint = f"a folder for {', '.join(_FILES)} and, with ground, {_MAP} (%(default)s)"
+        command.add_argument("--out", type=Path, default=Path("crowdflow-results"), help=hint)
         for option, (kind, hint) in _OPTIONS.items():
             command.add_argument(f"--{option.replace('_', '-')}", type=kind, help=hint)
     return parser
+
+
+def _check_layers(options: dict[str, Any], parser: argparse.ArgumentParser) -> None:
+    given = [role for role in (*_NEEDED, *_OPTIONAL) if role in options]
+    extra = [f"--{role}" for role in given if role not in _WITH_OSM]
+    if "osm" in options and extra:
+        parser.error(f"--osm brings its own layers. Leave out {', '.join(extra)}, or --osm.")
+    missing = [f"--{role}" for role in _NEEDED if role not in given]
+    if "osm" not in options and missing:
+        parser.error(f"the following arguments are required: {', '.join(missing)} (or --osm)")
 
 
 def _sample() -> Path:
@@ -94,27 +121,47 @@ def _sample() -> Path:
     raise InputError("This installation lacks the sample. Install Crowdflow again, with pip.")
 
 
-def _run(options: dict[str, Any], folder: Path, console: Feedback) -> None:
+def _run(options: dict[str, Any], folder: Path, console: Feedback) -> tuple[str, ...]:
+    """Returns the names of the files that were written."""
     sources = {role: options[role] for role in (*_NEEDED, *_OPTIONAL) if role in options}
-    outputs = [(folder / name).resolve() for name in _FILES]
+    files = (*_FILES, _MAP) if {"osm", "ground"} & set(options) else _FILES
+    outputs = [(folder / name).resolve() for name in files]
     for source in sources.values():
         if file_of(source).resolve() in outputs:
             raise InputError(
                 f"The results would replace the input '{source}'. Choose another folder."
             )
-    layers = {role: read_layer(source, role) for role, source in sources.items()}
-    result = assess(**{"buildings": None, **options, **layers}, feedback=console)
+    arguments = {**options, **{role: read_layer(source, role) for role, source in sources.items()}}
+    if _MAP in files:
+        arguments.setdefault("walks", SMOOTH_WALKS)
+    result: Assessment
+    if "osm" in options:
+        result = assess_osm(arguments.pop("osm"), **arguments, feedback=console)
+    else:
+        result = assess(**{"buildings": None, **arguments}, feedback=console)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".crowdflow-", dir=folder) as drafts:
-        _write(result, *(Path(drafts, name) for name in _FILES))
-        for name in _FILES:
+        _write(result, *(Path(drafts, name) for name in files))
+        for name in files:
             (folder / f"{name}.aux.xml").unlink(missing_ok=True)
             Path(drafts, name).replace(folder / name)
+    return files
 
 
-def _write(result: Assessment, layers: Path, density: Path, visits: Path, report: Path) -> None:
-    names = ("counts", "gates", "od", "desire_lines", "people")
-    write_layers(layers, {name: getattr(result, name) for name in names})
+def _write(
+    result: Assessment,
+    layers: Path,
+    density: Path,
+    visits: Path,
+    report: Path,
+    picture: Path | None = None,
+) -> None:
+    names = ("counts", "gates", "od", "desire_lines", "people", "plan", "ground", "entrances")
+    write_layers(layers, {name: getattr(result, name) for name in names if hasattr(result, name)})
     result.density.write(density)
     result.visits.write(visits)
     write_report(result, report)
+    if picture:
+        from .results.reports.assessment import write_map  # matplotlib is slow to import
+
+        write_map(result, picture)

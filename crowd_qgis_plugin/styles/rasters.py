@@ -8,8 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from qgis.core import (
+    Qgis,
     QgsColorRampShader,
     QgsProject,
+    QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
@@ -18,15 +20,14 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
 
 from ..compatibility import member
+from .colours import map_colours
 from .scales import HEAT, SERVICE, change_classes, class_labels, colour_at, round_breaks
 from .vectors import Style
 
 
-def heat(unit: str, from_zero: bool = True, like: Sequence[Path] = ()) -> Style:
-    """``like`` are the files that share one scale, if it is not the layer's own."""
-
+def heat(unit: str, from_zero: bool = True) -> Style:
     def apply(layer: QgsRasterLayer, _added: list[str]) -> None:
-        low, high = _range(layer, like)
+        low, high = _range(layer, ())
         breaks = round_breaks(0.0 if from_zero else low, high)
         colours = [colour_at(HEAT, rank / max(len(breaks), 1)) for rank in range(len(breaks) + 1)]
         paint_classes(layer, breaks, colours, class_labels(breaks, unit))
@@ -34,7 +35,26 @@ def heat(unit: str, from_zero: bool = True, like: Sequence[Path] = ()) -> Style:
     return apply
 
 
+def crowding(layer: QgsRasterLayer, _added: list[str]) -> None:
+    """Fixed classes: blues while people walk freely, and warm colours from level of service B."""
+    classes = map_colours("density")
+    breaks = [own["up_to"] for own in classes[:-1]]
+    colours = [QColor(own["colour"] or "#00ffffff") for own in classes]
+    labels = [
+        f"{own['level']}: {text}" for own, text in zip(classes, class_labels(breaks, "people/m²"))
+    ]
+    paint_classes(layer, breaks, colours, labels)
+    layer.renderer().setOpacity(1.0)
+    methods = getattr(QgsRasterDataProvider, "ResamplingMethod", None)
+    layer.dataProvider().setZoomedInResamplingMethod(
+        member("RasterResamplingMethod", "Bilinear", methods)
+    )
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
+
+
 def change(unit: str, like: Sequence[Path] = ()) -> Style:
+    """``like`` are the files that share one scale, if it is not the layer's own."""
+
     def apply(layer: QgsRasterLayer, _added: list[str]) -> None:
         limits, colours, labels = zip(*change_classes(max(map(abs, _range(layer, like))), unit))
         paint_classes(layer, limits[:-1], colours, labels)
@@ -45,8 +65,7 @@ def change(unit: str, like: Sequence[Path] = ()) -> Style:
 def comparison(files: list[Path]) -> list[Style]:
     """One scale for the densities, and one for their changes. Only the base starts shown."""
     changes = [file for file in files if file.stem.endswith(" change")]
-    densities = [file for file in files if file not in changes]
-    styles = heat("people/m²", like=densities), change("people/m²", changes)
+    styles = crowding, change("people/m²", changes)
     return [styles[0], *(_unticked(styles[file in changes]) for file in files[1:])]
 
 

@@ -1,8 +1,6 @@
-from ...crowd_qgis_plugin.compatibility import LINES
 from ..counts import parameters as counts
 from ..crowds import parameters as crowds
 from ..framework.algorithm import Algorithm
-from ..framework.outputs import Features
 from . import parameters as chain
 
 
@@ -11,6 +9,7 @@ class Assess(Algorithm):
 
     It runs Segment map, Predictors, Predict counts, OD matrix and Simulate. Load streets and
     markets for 2 km round the area if you can, and draw the area so that streets cross its edge.
+    Give the ground and the entrances of 'Import OpenStreetMap', or people will walk on the roads.
 
     The numbers of people are a model's estimate. Read the report's warnings, and calibrate the
     count model to a few local counts before you decide anything on absolute numbers.
@@ -28,18 +27,13 @@ class Assess(Algorithm):
         *counts.model("count_model"),
         crowds.CAP,
         crowds.REPLICATIONS.folded_away(),
+        crowds.WALK_COUNT.offering(crowds.SMOOTH),
         *chain.DETAILS,
     )
     OUTPUTS = (
-        Features(
-            "COUNTS",
-            "Predicted pedestrians",
-            "The segment map, with its predictors, ped_day and ped_flag.",
-            LINES,
-            ("streets",),
-            style=counts.PEOPLE_A_DAY,
-        ),
+        chain.predicted(True, ("streets",)),
         crowds.density(True),
+        crowds.plan(False),
         chain.report("A summary, with maps and every warning."),
         crowds.visits(None),
         crowds.gates(None),

@@ -1,10 +1,12 @@
 """Parameters of the algorithms that run the whole chain."""
 
+from __future__ import annotations
+
 from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
 from ..counts import parameters as counts
 from ..crowds import parameters as crowds
 from ..framework.layer_inputs import Layer
-from ..framework.outputs import Document
+from ..framework.outputs import Document, Features
 from ..network.parameters import SCHEDULER
 from ..prepare import parameters as prepare
 
@@ -21,6 +23,7 @@ PLACE = (
     ),
     Layer("MARKETS", "Markets", "Shops, services, food and drink."),
     crowds.AREA,
+    crowds.GROUND,
 )
 DETAILS = tuple(
     description.folded_away()
@@ -28,6 +31,9 @@ DETAILS = tuple(
         prepare.UNLINKS,
         crowds.OBSTACLES,
         crowds.ENTRANCES,
+        crowds.SURFACE_WEIGHTS,
+        crowds.MARGIN.offering(30.0),
+        crowds.ELEVATION,
         counts.DEFAULT_SPEED,
         *counts.PROFILE,
         crowds.WALKING_MODEL,
@@ -36,6 +42,19 @@ DETAILS = tuple(
         SCHEDULER,
     )
 )
+
+
+def predicted(wanted: bool | None, extends: tuple[str, ...]) -> Features:
+    text = "The segment map, with its predictors, ped_day and ped_flag."
+    return Features(
+        "COUNTS",
+        "Predicted pedestrians",
+        text,
+        LINES,
+        extends,
+        wanted=wanted,
+        style=counts.PEOPLE_A_DAY,
+    )
 
 
 def report(text: str) -> Document:

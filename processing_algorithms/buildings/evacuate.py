@@ -64,6 +64,8 @@ class Evacuate(Algorithm):
         crowds.COHORTS,
         crowds.PARAMETER_FILE,
         crowds.PEAK_PERIOD,
+        crowds.GROUND.folded_away(),
+        crowds.SURFACE_WEIGHTS,
         *crowds.TERRAIN,
         crowds.TARGETS,
         Number(
@@ -77,6 +79,7 @@ class Evacuate(Algorithm):
     )
     OUTPUTS = (
         crowds.density(True),
+        crowds.plan(False),
         crowds.visits(None),
         crowds.people(False),
         crowds.trajectories(False),

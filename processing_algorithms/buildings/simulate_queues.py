@@ -57,6 +57,8 @@ class SimulateQueues(Algorithm):
         crowds.WALKING_MODEL.folded_away(),
         crowds.COHORTS,
         crowds.PEAK_PERIOD,
+        crowds.GROUND.folded_away(),
+        crowds.SURFACE_WEIGHTS,
         *crowds.TERRAIN,
         SCHEDULER,
     )
@@ -84,6 +86,7 @@ class SimulateQueues(Algorithm):
             wanted=None,
         ),
         crowds.density(False),
+        crowds.plan(False),
         crowds.visits(None),
         crowds.people(False),
         crowds.trajectories(False),

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from ...crowd_qgis_plugin.compatibility import LINES, POINTS, POLYGONS, TABLE
-from ...crowd_qgis_plugin.styles.rasters import heat
+from ...crowd_qgis_plugin.styles import ground
+from ...crowd_qgis_plugin.styles.rasters import crowding, heat
 from ...crowd_qgis_plugin.styles.vectors import categorised, graduated, plain
 from ...crowd_qgis_plugin.styles.walks import walking
 from ..framework.inputs import Choice, File, Number, RasterFile, Text
@@ -21,6 +22,45 @@ OBSTACLES = Layer(
     LINES,
     optional=True,
 )
+GROUND = Layer(
+    "GROUND",
+    "Ground",
+    "From 'Import OpenStreetMap', or your own polygons or lines. The field surface is pavement, "
+    "carriageway, shared, crossing, green, steps, passage, water, rail or barrier. Without it, "
+    "roads and water are not known.",
+    POLYGONS,
+    LINES,
+    fields=("surface", "level", "traffic", "weight", "cycle", "green", "width", "name"),
+    optional=True,
+)
+SURFACE_WEIGHTS = Text(
+    "SURFACE_WEIGHTS",
+    "Weights of the surfaces",
+    "How many times longer a walk feels than on a pavement, such as 'green:3, carriageway:30'. "
+    "Also for crossing, passage, shared, steps, quiet (a side street) and open (uncovered ground).",
+    optional=True,
+    advanced=True,
+)
+ABOUT_THE_MARGIN = (
+    "People come in this far outside the area, so that its edge is neither a wall nor a path. "
+    "The maps show only the area."
+)
+MARGIN = Number(
+    "MARGIN",
+    "Margin round the area (m)",
+    f"{ABOUT_THE_MARGIN} If blank: 30 with a ground layer, and 0 without.",
+    optional=True,
+    advanced=True,
+)
+SMOOTH = 4000
+WALK_COUNT = Number(
+    "WALKS",
+    "Walks in the map",
+    "The run is repeated, up to 30 times, until this many people have walked. Then single walks "
+    "do not show as lines in the map.",
+    optional=True,
+    advanced=True,
+)
 DEMAND = (
     Layer(
         "GATES",
@@ -28,7 +68,12 @@ DEMAND = (
         "Lines, polygons or points, named in the field gate. A point is 2 m wide, or its width.",
         fields=("gate", "name", "width"),
     ),
-    Table("OD", "OD table", "Whole people from each gate to each other, for the whole duration."),
+    Table(
+        "OD",
+        "OD table",
+        "People from each gate to each other, for the whole duration. Where there are fractions, "
+        "each seed draws its own whole people.",
+    ),
 )
 HOUR = Number(
     "HOUR", "Hour of the day", "From 0 to 23: 17 is the hour from five in the afternoon.", 17
@@ -48,8 +93,9 @@ CAP = Number(
 ENTRANCES = Layer(
     "ENTRANCES",
     "Entrances and stops",
-    "Further gates inside the area, with the fields ped_day (people a day, both ways) and name.",
-    fields=("ped_day", "gate", "name"),
+    "Further gates inside the area, with the fields ped_day (people a day, both ways) and name. "
+    "With a ground layer, those of one kind send no one to each other.",
+    fields=("ped_day", "gate", "name", "kind"),
     optional=True,
     advanced=True,
 )
@@ -122,14 +168,15 @@ PEAK_PERIOD = Number(
     10.0,
     advanced=True,
 )
+ELEVATION = RasterFile(
+    "ELEVATION",
+    "Elevation",
+    "A terrain model in metres. People walk slower uphill, and may go round a hill.",
+    optional=True,
+    advanced=True,
+)
 TERRAIN = (
-    RasterFile(
-        "ELEVATION",
-        "Elevation",
-        "A terrain model in metres. People walk slower uphill.",
-        optional=True,
-        advanced=True,
-    ),
+    ELEVATION,
     Layer(
         "STAIRS",
         "Stairs",
@@ -197,8 +244,16 @@ def trajectories(wanted: bool | None, name: str = "TRAJECTORIES") -> Features:
 
 
 def density(wanted: bool | None) -> Raster:
-    text = "Mean people per m² over the run, whose length is the metadata item DURATION_S."
-    return Raster("DENSITY", "Density", text, wanted=wanted, style=heat("people/m²"))
+    text = (
+        "Mean people per m² of walkable floor over the run, whose length is the metadata item "
+        "DURATION_S."
+    )
+    return Raster("DENSITY", "Density", text, wanted=wanted, style=crowding)
+
+
+def plan(wanted: bool | None) -> Features:
+    text = "The obstacles and the ground as they were simulated, to draw above the heat map."
+    return Features("PLAN", "Walls and ground", text, POLYGONS, wanted=wanted, style=ground.plan)
 
 
 def visits(wanted: bool | None) -> Raster:
@@ -212,7 +267,7 @@ FURTHER_MAPS = (
         "Peak density",
         "The highest density of any period.",
         wanted=None,
-        style=heat("people/m²"),
+        style=crowding,
     ),
     Raster(
         "MEAN_SPEED",
@@ -227,6 +282,13 @@ FURTHER_MAPS = (
         "Its standard deviation between replications; NoData for one run.",
         wanted=None,
         style=heat("people/m²"),
+    ),
+    Raster(
+        "WALKABLE_AREA",
+        "Walkable area",
+        "The m² of floor that each cell stands for. Times the density, it gives the people there.",
+        wanted=None,
+        style=heat("m²"),
     ),
 )
 SUMMARY = Features(

@@ -9,7 +9,8 @@ from . import parameters as crowds
 class Simulate(Algorithm):
     """Walks the people of an OD table through an area, and maps their density.
 
-    People find their way round obstacles, spread over a gate's width, and enter only where there is
+    People take the way that feels quickest: they keep to pavements, cross at crossings, wait for
+    green, and go round a queue. They spread over a gate's width, and enter only where there is
     room; the others queue outside, and the log reports it.
 
     The table is long (origin, destination, count) or square. A long one may also have start and end
@@ -22,6 +23,7 @@ class Simulate(Algorithm):
     INPUTS = (
         crowds.AREA,
         crowds.OBSTACLES,
+        crowds.GROUND,
         *crowds.DEMAND,
         crowds.DURATION,
         crowds.SEED,
@@ -32,6 +34,16 @@ class Simulate(Algorithm):
         crowds.COHORTS,
         crowds.PARAMETER_FILE,
         crowds.PEAK_PERIOD,
+        crowds.SURFACE_WEIGHTS,
+        Number(
+            "MARGIN",
+            crowds.MARGIN.title,
+            "The margin that 'OD matrix' used. If blank: with a ground layer, as far as the gates "
+            "lie outside the area, and else 0.",
+            optional=True,
+            advanced=True,
+        ),
+        crowds.WALK_COUNT,
         *crowds.TERRAIN,
         Layer(
             "CARRIAGEWAYS",
@@ -88,6 +100,7 @@ class Simulate(Algorithm):
     )
     OUTPUTS = (
         crowds.density(True),
+        crowds.plan(False),
         crowds.visits(False),
         crowds.people(False),
         crowds.trajectories(False),

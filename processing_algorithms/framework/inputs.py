@@ -46,6 +46,7 @@ class Input:
         self.name, self.title, self.text, self.default = name, title, text, default
         self.argument = argument or name.lower()
         self.optional, self.advanced = optional, advanced
+        self.offer: Any = None
 
     def folded_away(self) -> Input:
         """The same input among the advanced ones."""
@@ -53,9 +54,17 @@ class Input:
         twin.advanced = True
         return twin
 
+    def offering(self, value: Any) -> Input:
+        """The same input, with a value that the dialog starts on. Scripts keep the default."""
+        twin = copy.copy(self)
+        twin.offer = value
+        return twin
+
     def declare(self) -> QgsProcessingParameterDefinition:
         parameter = self._parameter()
         parameter.setHelp(self.text)
+        if self.offer is not None:
+            parameter.setGuiDefaultValueOverride(self.offer)
         if self.advanced:
             parameter.setFlags(parameter.flags() | ADVANCED)
         return parameter

@@ -1,16 +1,21 @@
 from ...crowd_qgis_plugin.compatibility import LINES, POINTS, POLYGONS
 from ...crowd_qgis_plugin.styles.vectors import categorised, plain
 from ..framework.algorithm import Algorithm
-from ..framework.inputs import File, Number, Switch
+from ..framework.inputs import Number, Switch
 from ..framework.outputs import Features
+from . import parameters as prepare
 
 
 class ImportOsm(Algorithm):
-    """Reads walkable streets, buildings, markets, stops and schools from an OpenStreetMap file.
+    """Reads streets, buildings, shops, stops and the ground from an OpenStreetMap file.
 
     The count models were fitted on one centre line for each street. So by default, pavements,
     crossings and second carriageways are merged into their street, and the paths that led to them
     are linked to it. Lines are added across squares that are mapped only as areas.
+
+    The ground holds carriageways, pavements, crossings, lawns, water, rails, fences and passages.
+    Widths that are not mapped, signal times and the entrances' people a day are assumptions: edit
+    them where you know better.
 
     The layers are in the local UTM zone. Credit them to OpenStreetMap contributors (ODbL).
     """
@@ -18,13 +23,7 @@ class ImportOsm(Algorithm):
     TITLE = "Import OpenStreetMap"
     FUNCTION = "import_osm"
     INPUTS = (
-        File(
-            "INPUT",
-            "OpenStreetMap file",
-            "An extract, as .osm or .pbf.",
-            "OpenStreetMap (*.osm *.pbf)",
-            argument="path",
-        ),
+        prepare.OSM_FILE,
         Switch(
             "CENTRE_LINES",
             "Merge pavements and crossings into centre lines",
@@ -79,4 +78,6 @@ class ImportOsm(Algorithm):
             wanted=False,
             style=plain("#009e73", 0.6),
         ),
+        prepare.ground(False),
+        prepare.entrances(False),
     )

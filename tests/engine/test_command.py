@@ -1,6 +1,7 @@
 import shutil
 
 import geopandas as gpd
+import numpy as np
 import pytest
 import rasterio
 from scenes import SAMPLE, sample
@@ -26,7 +27,11 @@ def test_the_command_does_the_main_job_on_files_of_any_kind(tmp_path, capsys):
     assert "Warning: There is no plot layer" in printed.err
     people = gpd.read_file(folder / "ut" / "results.gpkg", layer="people")
     with rasterio.open(folder / "ut" / "density.tif") as density:
-        seconds = density.read(1, masked=True).sum() * float(density.tags()["DURATION_S"])
+        values, duration = density.read(1, masked=True), float(density.tags()["DURATION_S"])
+    layers = {name: sample(name) for name in ("streets", "buildings", "markets", "area")}
+    layers["area"] = layers["area"].to_crs(4326)
+    room = crowdflow.assess(**layers, duration=60).walkable_area.values
+    seconds = np.nansum(values.filled(0) * room) * duration
     assert seconds == pytest.approx((people["t_end"] - people["t_start"]).sum(), rel=0.001)
 
     assert main(["sample", "--duration=60", f"--out={tmp_path}/sample"]) == 0

@@ -13,6 +13,7 @@ from runs import TEMPORARY, grid, memory, native, opened, run
 WITHOUT_LAYERS = {
     "setup",
     "importosm",
+    "assessosm",
     "doorcapacity",
     "comparedensities",
     "levelofservice",
@@ -107,7 +108,7 @@ def jobs():
         "exposure": {**counted, "LEVELS": noise_map},
         "odmatrix": {**counted, "AREA": square, "BUILDINGS": kiosk},
         "desirelines": {"GATES": ends, "OD": od},
-        "simulate": traffic,
+        "simulate": {**traffic, "GROUND": rectangle(95, 80, 101, 97, surface=["water"])},
         "evacuate": {**floor, "OCCUPANTS": occupants, "EXITS": ends},
         "crowdingforces": {**floor, "OCCUPANTS": occupants, "EXITS": ends},
         "simulatequeues": {**floor, "FACILITIES": facilities, "ITINERARIES": route, "DURATION": 60},

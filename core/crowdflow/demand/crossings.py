@@ -15,9 +15,10 @@ _INSET = 0.0123
 """Crossings are found this far inside the edge, so a street that ends on it counts and one that
 runs along it does not. The odd figure keeps drawn vertices off that line."""
 
-_ONWARD, _ONWARD_ANGLE = 150.0, np.radians(45)
-"""A dead end with no street in this wedge ahead of it is where the data end, and not the street."""
+_ONWARD, _ONWARD_ANGLE = 50.0, np.radians(45)
+"""A dead end with no street in this wedge, and no door ahead, is where only the data end."""
 
+_TO_A_DOOR = 8.0
 _SAME_GATE = 1.0
 OFF_CENTRE = 3.0
 """A centre line may clip a building by this much and still get the opening beside it."""
@@ -57,7 +58,9 @@ def find_crossings(segments: Segments, outline: shapely.Geometry) -> Crossings:
     return Crossings(segment[order], points[order], after[order], inside_of(outline, segments.ends))
 
 
-def with_cut_ends(segments: Segments, crossings: Crossings, inner: shapely.Geometry) -> Crossings:
+def with_cut_ends(
+    segments: Segments, crossings: Crossings, inner: shapely.Geometry, built: shapely.Geometry
+) -> Crossings:
     """Add the streets that stop short of the edge only because the data do, outside ``inner``."""
     loose = (np.bincount(segments.nodes.ravel())[segments.nodes] == 1) & crossings.ends_inside
     segment, end = np.nonzero(loose & ~inside_of(inner, segments.ends))
@@ -69,6 +72,9 @@ def with_cut_ends(segments: Segments, crossings: Crossings, inner: shapely.Geome
     arcs = tips[:, None] + _ONWARD * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
     wedges = shapely.polygons(np.concatenate([(tips + outwards)[:, None], arcs], axis=1))
     cut = ~np.isin(np.arange(len(tips)), segments.tree.query(wedges, "intersects")[0])
+    cut &= ~shapely.intersects(
+        built, shapely.linestrings(np.stack([tips, tips + _TO_A_DOOR * outwards], axis=1))
+    )
     ends_inside = crossings.ends_inside.copy()
     ends_inside[segment[cut], end[cut]] = False
     segment = np.concatenate([crossings.segment, segment[cut]])

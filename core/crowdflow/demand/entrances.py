@@ -35,6 +35,7 @@ def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedbac
     off = ~shapely.dwithin(doors.shapes, site.space.shape, _OFF_THE_FLOOR)
     if level.ground:
         used = shapely.dwithin(doors.shapes, site.gate_line, _OFF_THE_FLOOR)
+        used[used] = ~site.only_in_the_margin(doors.shapes[used])
         feedback.info(f"{doors.label}: {used.sum():,} of {len(used):,} lie in or beside the area.")
         off = used & ~shapely.dwithin(doors.shapes, site.space.standing_room, _OFF_THE_FLOOR)
         if off.any():

@@ -68,11 +68,13 @@ def place_gates(
                 "brings people in."
             )
     usable = shapely.dwithin(shapes, level.space.standing_room, 0.5) | (level.ground is None)
-    for gate in np.flatnonzero(~usable):
+    elsewhere = site.only_in_the_margin(shapes)
+    for gate in np.flatnonzero(~usable & ~elsewhere):
         feedback.warn(
             f"{layer.label}: {layer.features(np.unique(rows[gate_of == gate]))} comes in where no "
             f"one can stand, and gets no gate.{level.ground_in_the_way(shapes[gate])}"
         )
+    usable &= ~elsewhere
     if not usable.any():
         raise InputError(
             "Every street crosses the edge of the study area inside a building, or on ground "

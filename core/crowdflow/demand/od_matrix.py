@@ -193,7 +193,9 @@ def check_period(hour: int, duration: float) -> None:
 def street_crossings(segments: Segments, site: Site) -> Crossings:
     crossings = find_crossings(segments, site.gate_line)
     if site.margin:
-        crossings = with_cut_ends(segments, crossings, site.reported.buffer(-_NEAR_THE_EDGE))
+        crossings = with_cut_ends(
+            segments, crossings, site.reported.buffer(-_NEAR_THE_EDGE), site.walked.built
+        )
     if not len(crossings.segment):
         raise InputError(
             f"No street crosses the edge of the study area, so it has no gates. {site.area.label} "
@@ -293,5 +295,6 @@ def _report_fit(
         feedback.warn(
             f"{missing[short].sum() / wanted.sum():.0%} of the gates' flow could not "
             f"be matched, and is left out: {gates}. Their routes lead to gates with too little "
-            "flow, or end inside the area. Add entrances where these people go."
+            "flow, or end inside the area. Add entrances where these people go, or "
+            "check the counts."
         )

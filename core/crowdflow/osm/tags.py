@@ -49,10 +49,11 @@ def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFram
 
 def tag(features: pd.DataFrame, key: str) -> pd.Series:
     """A tag's values, or empty text. GDAL gives some tags a field, and lumps the rest together."""
-    if key in features:
-        return features[key].fillna("").astype(str)
     lump = features["other_tags"].fillna("").astype(str)
-    return lump.str.extract(f'(?:^|,)"{key}"=>"([^"]*)"')[0].fillna("")
+    values = lump.str.extract(f'(?:^|,)"{key}"=>"([^"]*)"')[0]
+    if key in features:  # in a table of lines and areas, it has a field for only some of the rows
+        values = features[key].astype(object).where(features[key].notna(), values)
+    return values.fillna("").astype(str)
 
 
 def has_tag(features: pd.DataFrame, key: str) -> pd.Series:

@@ -21,6 +21,7 @@ from .study import Counting, Plan, Scenery, Study
 class Assessment(Simulation, Demand):
     """A simulation, with the steps that led to it. ``settings`` is for the report."""
 
+    area: gpd.GeoDataFrame
     counts: gpd.GeoDataFrame
     settings: dict[str, str]
     warnings: list[str]
@@ -101,6 +102,7 @@ def assess(
     return Assessment(
         **vars(simulation),
         **vars(demand),
+        area=area,
         counts=counts,
         settings=study.settings(plan, int(simulation.density.tags["RUNS"])),
         warnings=log.warnings,

@@ -19,7 +19,7 @@ from ..site.site import USUAL_MARGIN, WIDEST_MARGIN
 from ..site.surfaces import SurfaceWeights
 from .assessment import Assessment, assess
 
-SMOOTH_WALKS = 5000
+SMOOTH_WALKS = 4000
 """So many walks make a map of a square in which single ones do not show."""
 
 _SURROUNDINGS = 60.0

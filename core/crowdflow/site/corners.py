@@ -9,12 +9,14 @@ from scipy.spatial import KDTree
 
 from ..compiled import inlined, kernel
 from ..errors import InputError
+from ..network.segments import components
 from .walls import Walls, away_from, free_share, sees
 
 MOST_CORNERS = 30_000
 WIDEST_GAP = 40.0
-_WIDEST_BERTH = 20.0
+_WIDEST_BERTH = 40.0
 _STAND_OFF = 0.005
+_WIDE_DOORWAY, _ONE_JAMB = 2.5, 0.8
 
 CORNER = np.dtype(
     [
@@ -25,7 +27,7 @@ CORNER = np.dtype(
             *("back_x", "back_y", "on_x", "on_y"),  # along its two walls
             "room",  # the width of the passage round it
             *("across_x", "across_y"),  # the nearest wall across from it; NaN if that is far
-            "jamb",  # 1 if that is another corner, so that the two make a doorway
+            "doorway",  # its number from 1, if that is another corner and the gap is wide
         )
     ]
 )
@@ -50,12 +52,25 @@ def find_corners(walls: Walls) -> np.ndarray:
         corners[f"{name}_x"], corners[f"{name}_y"] = vector.T
     _measure_room(walls, corners)
     _look_across(walls, corners)
-    across = np.nan_to_num(np.column_stack([corners["across_x"], corners["across_y"]]), nan=-1e6)
-    corners["jamb"] = KDTree(walls.edges[juts, :2]).query(across)[0] < 1.0
-    # The rays that measure the room can all miss the end of a thin fence.
-    gap = np.hypot(across[:, 0] - corners["x"], across[:, 1] - corners["y"])
-    corners["room"] = np.where(corners["room"] > gap + 1, gap, corners["room"])
+    _mark_wide_doorways(corners)
     return corners
+
+
+def _mark_wide_doorways(corners: np.ndarray) -> None:
+    """A jamb is several corners close together, and only one of them may face the other jamb."""
+    xy, across = (np.column_stack([corners[f"{n}x"], corners[f"{n}y"]]) for n in ("", "across_"))
+    gap = np.hypot(*(across - xy).T)
+    facing = np.flatnonzero(gap > _WIDE_DOORWAY)
+    facing = facing[KDTree(xy).query(across[facing])[0] < _ONE_JAMB]
+    apart, nearest = KDTree(xy[facing]).query(xy)
+    jambs = np.flatnonzero((apart < _ONE_JAMB) & ~(gap <= _WIDE_DOORWAY))
+    own = facing[nearest[jambs]]
+    corners["across_x"][jambs], corners["across_y"][jambs] = across[own].T
+    # The rays that measure the room can all miss the end of a thin fence.
+    corners["room"][jambs] = np.minimum(corners["room"][jambs], gap[own])
+    middles = (xy[own] + across[own]) / 2
+    same = KDTree(middles).query_pairs(1.5 * _ONE_JAMB, output_type="ndarray")
+    corners["doorway"][jambs] = components(same, len(jambs)) + 1
 
 
 @kernel

@@ -12,6 +12,8 @@ from .surfaces import SURFACE
 
 OBSTACLE = "obstacle"
 
+_HAIRLINE = 0.005
+
 
 def plan_of(site: Site) -> gpd.GeoDataFrame:
     """``surface`` is ``obstacle``, or that of the ground as it is walked. Nothing overlaps."""
@@ -21,12 +23,14 @@ def plan_of(site: Site) -> gpd.GeoDataFrame:
     if level.ground:
         pieces = level.ground.pieces[::-1]
         for _, run in pieces.groupby((pieces[SURFACE] != pieces[SURFACE].shift()).cumsum()):
-            shape = polygons_of(run["shape"].to_numpy())
+            shape = polygons_of(
+                shapely.buffer(run["shape"].to_numpy(), _HAIRLINE, join_style="mitre")
+            )
             shown.setdefault(run[SURFACE].iloc[0], []).append(shape.difference(covered))
             covered = polygons_of(np.array([covered, shape]))
     order = list(shown)
     parts, owner = shapely.get_parts(
         [polygons_of(np.array(shown[name])) for name in order], return_index=True
     )
-    kept = shapely.area(parts) > 1e-3
+    kept = shapely.area(parts) > 2 * _HAIRLINE * shapely.length(parts)
     return site.area.in_own_crs({SURFACE: np.take(order, owner[kept])}, parts[kept])

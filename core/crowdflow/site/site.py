@@ -139,6 +139,19 @@ class Site:
         """The area with its margin: streets bring people in across the edge of this."""
         return widened(self.reported, self.margin)
 
+    def only_in_the_margin(self, shapes: np.ndarray) -> np.ndarray:
+        """Which shapes lie where no walk to the area begins, though no ground is in the way.
+
+        The margin cuts through yards and side streets that lead elsewhere.
+        """
+        if not self.margin:
+            return np.zeros(len(shapes), bool)
+        unbuilt = shapely.get_parts(
+            self.space.outline.difference(self.walked.built).buffer(-CLEARANCE, quad_segs=1)
+        )
+        joined = shapely.multipolygons(unbuilt[shapely.intersects(unbuilt, self.reported)])
+        return ~shapely.dwithin(shapes, joined, 1.0) & ~shapely.intersects(shapes, self.reported)
+
     @property
     def walked(self) -> Level:
         return self.levels[STREET_LEVEL]

@@ -121,6 +121,14 @@ def sees(walls: Walls, x: float, y: float, to_x: float, to_y: float) -> bool:
     return free_share(walls, x, y, to_x - x, to_y - y) >= 1.0
 
 
+@kernel
+def in_sight(walls: Walls, points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    seen = np.zeros(len(points), np.bool_)
+    for row in range(len(points)):
+        seen[row] = sees(walls, points[row, 0], points[row, 1], others[row, 0], others[row, 1])
+    return seen
+
+
 @inlined
 def sense_walls(walls: Walls, walker: Any) -> None:
     """Note the nearest wall, and the nearest that lies in another direction."""

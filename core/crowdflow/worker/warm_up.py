@@ -33,6 +33,10 @@ def warm_up() -> None:
     trips = pd.DataFrame({"origin": ["G1"], "destination": ["G2"], "count": [3]})
     for model in MODELS:
         walked = crowdflow.simulate(area, gates, trips, kiosk, 1, model=model, attractors=points)
+    lawn = _layer(shapely.box(2, -10, 6, 10), surface=["green"])
+    crowdflow.simulate(area, gates, trips, kiosk, 1, ground=lawn)
     crowdflow.measure_trajectories(walked.trajectories)
     crowdflow.evacuate(area, points, gates, kiosk, method="wayfinding")
+    crowd, door = area.assign(count=40), _layer(shapely.LineString([(10, 0), (10, 1)]))
+    crowdflow.evacuate(area, crowd, door, kiosk)
     crowdflow.crowding_forces(area, points, duration=1)

@@ -64,7 +64,7 @@ def test_a_square_table_of_numbered_gates_keeps_its_first_row(log):
             LONG.replace("1200", '"1,200"'),
             "line 2, column 'count': '1,200' could be thousands or a decimal",
         ),
-        (LONG.replace("1200", "12.5"), "not a whole number"),
+        (LONG.replace("1200", "1.200"), "could be thousands or a decimal"),
         (LONG.replace("1200", "-4"), "is negative"),
         (LONG.replace("1200", "many"), "'many' is not a number"),
         (LONG.replace("1200", ""), "is empty"),

@@ -28,6 +28,27 @@ def test_the_assessment_is_its_stages_in_turn(assessed):
     assert log.fractions == sorted(log.fractions) and log.fractions[-1] > 0.95
 
 
+def test_without_ground_the_report_says_what_is_not_known(assessed):
+    assert any("roads, rails, water" in warning for warning in assessed[0].warnings)
+
+
+def test_with_ground_it_is_its_stages_in_turn_and_each_seed_draws_its_own_people(assessed):
+    more = {"ground": sample("ground"), "entrances": sample("entrances")}
+    result = crowdflow.assess(**LAYERS, **more, duration=60, replications=2)
+    demand = crowdflow.od_matrix(
+        assessed[0].counts, LAYERS["area"], LAYERS["buildings"], 17, 60, **more
+    )
+    assert demand.od.equals(result.od)
+    first, second = (
+        run.groupby(["origin", "destination"]).size() for _, run in result.people.groupby("run")
+    )
+    assert (
+        first.to_dict()
+        == result.od.set_index(["origin", "destination"])["count"].to_dict()
+        != second.to_dict()
+    )
+
+
 def test_degrees_give_the_result_of_the_projected_input(assessed):
     result = crowdflow.assess(
         **{name: frame.to_crs(4326) for name, frame in LAYERS.items()}, duration=120

@@ -57,8 +57,22 @@ def test_density_holds_the_person_seconds(cell):
         AREA, GATES, TABLE_4, BUILDINGS, 200, cell_size=cell, trajectories=False
     )
     assert run.density.tags["DURATION_S"] == run.people["t_end"].max()
-    total = np.nansum(run.density.values) * cell**2 * run.density.tags["DURATION_S"]
+    total = (
+        np.nansum(run.density.values * run.walkable_area.values) * run.density.tags["DURATION_S"]
+    )
     assert total == pytest.approx((run.people["t_end"] - run.people["t_start"]).sum(), rel=1e-4)
+
+
+@pytest.mark.parametrize("south", [0.0, 0.3, 0.6])
+def test_density_is_over_the_walkable_part_of_each_cell(south):
+    ends = gates(a=line(0, south, 0, south + 1.4), b=line(30, south, 30, south + 1.4))
+    run = crowdflow.simulate(
+        layer(box(0, south, 30, south + 1.4)), ends, trips(("a", "b", 150)), None, 300
+    )
+    seconds = run.people.eval("t_end - t_start").sum()
+    assert np.nansum(run.walkable_area.values) == pytest.approx(30 * 1.4, rel=1e-3)
+    true = seconds / run.density.tags["DURATION_S"] / (30 * 1.4)
+    assert np.nanmean(run.density.values[:, 3:-3]) == pytest.approx(true, rel=0.15)
 
 
 def test_the_geotiff_is_georeferenced_with_no_data_on_obstacles(crossing, tmp_path):
@@ -216,9 +230,9 @@ def test_on_any_plan_no_one_crosses_a_wall_or_goes_missing(model, seed):
     seconds = (
         run.people["t_end"].fillna(run.density.tags["DURATION_S"]) - run.people["t_start"]
     ).sum()
-    assert np.nansum(run.density.values) * run.density.tags["DURATION_S"] == pytest.approx(
-        seconds, rel=1e-3
-    )
+    assert np.nansum(run.density.values * run.walkable_area.values) * run.density.tags[
+        "DURATION_S"
+    ] == pytest.approx(seconds, rel=1e-3)
     assert model != "adaptive" or run.people["t_end"].notna().all()
 
 

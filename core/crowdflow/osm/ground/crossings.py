@@ -56,7 +56,7 @@ def _prolonged(line: shapely.Geometry) -> shapely.Geometry:
     return shapely.LineString(points)
 
 
-def _has_signal(features: pd.DataFrame) -> np.ndarray:
+def has_signal(features: pd.DataFrame) -> np.ndarray:
     lights = tag(features, "crossing").str.contains("traffic_signals|pelican|toucan")
     return (lights | (tag(features, "crossing:signals") == "yes")).to_numpy(bool)
 
@@ -82,7 +82,7 @@ def _mapped_as_ways(
     across = shapely.distance(shapely.boundary(lines), meetings) > 0.5
     across |= _near(meetings, points[tag(points, "highway") == "crossing"], 0.5)
     reach = np.where(tagged, 25.0, 1.5 * roads["half"].to_numpy())
-    signal = _has_signal(paths) | _near(meetings, points[_has_signal(points)], _SAME_PLACE)
+    signal = has_signal(paths) | _near(meetings, points[has_signal(points)], _SAME_PLACE)
     found = paths[["name", "osm_id", LEVEL]].assign(
         geometry=list(shapely.intersection(lines, strips(meetings, reach))), signal=signal
     )
@@ -120,7 +120,7 @@ def _mapped_as_points(
     return roads[["name", LEVEL]].assign(
         osm_id=points["osm_id"].to_numpy(),
         geometry=list(shapely.linestrings(ends)) if len(ends) else [],
-        signal=_has_signal(points) | lit.to_numpy(),
+        signal=has_signal(points) | lit.to_numpy(),
     )
 
 

@@ -23,12 +23,15 @@ _LEAST_PAVEMENT = 1.8
 _CORE = 1.5
 """Metres to each side of a centre line that stay carriageway, whatever is mapped beside it."""
 
+_AT_SIGNALS, _ONE_SQUARE = 15.0, 30.0
 _VERGE = 5.0
 _MEDIAN = 6.0
 """A narrower gap between two carriageways is no place to walk, unless a path is mapped there."""
 
 
-def find_roads(lines: gpd.GeoDataFrame, squares: np.ndarray) -> gpd.GeoDataFrame:
+def find_roads(
+    lines: gpd.GeoDataFrame, squares: np.ndarray, signals: gpd.GeoDataFrame
+) -> gpd.GeoDataFrame:
     """The lines that vehicles use, with ``half`` their width and their ``traffic``."""
     highway = tag(lines, "highway")
     tram = (tag(lines, "railway") == "tram") & ~highway.isin((*_THROUGH, *_QUIET))
@@ -45,17 +48,26 @@ def find_roads(lines: gpd.GeoDataFrame, squares: np.ndarray) -> gpd.GeoDataFrame
         tram=tram,
         **{TRAFFIC: np.where(through | tram, THROUGH, QUIET)},
     )
-    return _quiet_on_squares(roads, squares)
+    # A street with signals is not quiet there. In a pedestrian area, people cross the lanes of
+    # trams and buses wherever they like.
+    roads = _with_traffic(
+        roads, roads[TRAFFIC] == QUIET, strips(signals.geometry, _AT_SIGNALS), THROUGH
+    )
+    transit = roads["tram"] | (tag(roads, "highway") == "busway")
+    return _with_traffic(roads, transit, shapely.get_parts(gaps_in(squares, _ONE_SQUARE)), QUIET)
 
 
-def _quiet_on_squares(roads: gpd.GeoDataFrame, squares: np.ndarray) -> gpd.GeoDataFrame:
-    """In a pedestrian area, people cross the lanes of trams and buses wherever they like."""
-    transit = roads[roads["tram"] | (tag(roads, "highway") == "busway")]
-    lines = np.asarray(transit.geometry)
-    zone = nearby(lines, shapely.get_parts(gaps_in(squares, 30.0)))
-    inside = transit.set_geometry(shapely.intersection(lines, zone), crs=roads.crs)
-    outside = transit.set_geometry(shapely.difference(lines, zone), crs=roads.crs)
-    parts = pd.concat([roads.drop(index=transit.index), outside, inside.assign(**{TRAFFIC: QUIET})])
+def _with_traffic(
+    roads: gpd.GeoDataFrame, which: pd.Series, zones: np.ndarray, traffic: str
+) -> gpd.GeoDataFrame:
+    """Give this traffic to the stretches of some roads that lie in the zones."""
+    lines = np.asarray(roads.geometry[which])
+    zone = nearby(lines, zones)
+    inside, outside = (
+        roads[which].set_geometry(cut(lines, zone), crs=roads.crs)
+        for cut in (shapely.intersection, shapely.difference)
+    )
+    parts = pd.concat([roads[~which], outside, inside.assign(**{TRAFFIC: traffic})])
     parts = parts.explode(ignore_index=True)
     return parts[parts.length > 0].reset_index(drop=True)
 

@@ -71,13 +71,13 @@ def survey_ground(
     paths = find_paths(lines)
     malls = paths[tag(paths, "highway") == "pedestrian"]
     traffic_free = np.concatenate([precincts.geometry, strips(malls.geometry, 6.0)])
-    streets = roads.find_roads(lines, traffic_free)
+    streets = roads.find_roads(lines, traffic_free, points[crossings.has_signal(points)])
     ways = pd.concat([paths, streets[is_walkable(streets)]], ignore_index=True)
     tracks = lines[tag(lines, "railway").isin(_RAILWAYS) & (lines[LEVEL] == 0)]
     tracks = tracks[tag(tracks, "highway") == ""]
-    driven, medians = roads.carriageways(streets), roads.medians(streets)
+    (through, quiet), medians = roads.carriageways(streets), roads.medians(streets)
     through_core, quiet_core = roads.carriageways(streets, core=True)
-    road_space = np.concatenate([sheet["geometry"] for sheet in (*driven, medians)])
+    road_space = np.concatenate([sheet["geometry"] for sheet in (through, quiet, medians)])
 
     def whole(kind: str, surface: str, **fields: object) -> pd.DataFrame:
         return pieces(of[kind], of[kind].geometry, surface, **fields)
@@ -90,12 +90,13 @@ def survey_ground(
         pieces(tracks, strips(tracks.geometry, _HALF_TRACK), RAIL),
         *crossings.road_crossings(paths, streets, points, road_space),
         through_core,
-        without(quiet_core, driven[0]),
+        without(quiet_core, medians),
         of_surface(paths, STEPS),
         of_surface(paths[tag(paths, "footway") != "crossing"], PAVEMENT),
         whole("platforms", PAVEMENT),
         roads.along_facades(streets, buildings),
-        *driven,
+        through,
+        without(quiet, medians),
         of_surface(paths, PAVEMENT),
         without(of_surface(paths, SHARED), medians),
         water.pools(areas),
@@ -141,5 +142,12 @@ def _tagged(areas: gpd.GeoDataFrame, tags: dict[str, tuple[str, ...]]) -> gpd.Ge
 def _joined(ground: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Pieces that differ in nothing become one where they touch, which is easier to edit."""
     fields = [name for name in ground.columns if name != "geometry"]
-    joined = ground.dissolve(fields, as_index=False, dropna=False).explode(ignore_index=True)
+    joined = ground.dissolve(fields, as_index=False, dropna=False)
+    # On a millimetre grid, hairlines vanish, and the shapes stay valid when they are reprojected.
+    rounded = shapely.set_precision(shapely.make_valid(np.asarray(joined.geometry)), 1e-3)
+    joined.geometry = shapely.buffer(
+        shapely.buffer(rounded, -2e-3, join_style="mitre"), 1.9e-3, join_style="mitre"
+    )
+    joined = joined.explode(ignore_index=True)
+    joined = joined[joined.area > 0.01]
     return joined[[*fields, "geometry"]].sort_values([LEVEL, SURFACE], ignore_index=True)

@@ -52,6 +52,7 @@ class Comparison:
     weights: dict[str, float]
     settings: dict[str, str]
     warnings: list[str]
+    area: gpd.GeoDataFrame
 
     @property
     def rasters(self) -> dict[str, Raster]:
@@ -180,6 +181,7 @@ def compare_alternatives(
         shares,
         {**study.settings(plan, replications), **drawn},
         log.warnings,
+        area,
     )
 
 

@@ -13,12 +13,12 @@ from ..comparison.changes import BASE
 from ..comparison.scorecard import CONFIDENCE, MEASURES
 from ..judgement.fruin import LEVELS
 from . import figures, maps
+from .heat_map import density_map
 from .pages import write_page
 
 
 def write(result: Comparison, path: str | os.PathLike) -> None:
     outcomes, card = result.outcomes, result.scorecard
-    top = maps.highest_shown(*result.densities.values())
     most = maps.highest_shown(*result.differences.values())
     changes = dict(list(result.changes.groupby("alternative", sort=False)))
     changes = {name: lines for name, lines in changes.items() if maps.changed(lines).any()}
@@ -36,7 +36,9 @@ def write(result: Comparison, path: str | os.PathLike) -> None:
         score_chart=_score_chart(result.ranking.dropna(subset="rank")),
         level_chart=_level_chart(card),
         densities={
-            name: maps.density_map(outcome.simulation.density, outcome.demand.gates, top)
+            name: figures.embedded(
+                density_map(outcome.simulation, outcome.demand.gates, result.area)
+            )
             for name, outcome in outcomes.items()
         },
         differences={

@@ -9,13 +9,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from matplotlib import colormaps
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm, Normalize, PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm, Normalize
 
 from ...io.rasters import Raster, resampled
 from ...network.segments import straight_pieces
-from .figures import BLUE, ORANGE, THOUSANDS, embedded, new_axes, plain
+from .figures import ORANGE, THOUSANDS, embedded, new_axes
 
 _GREY, _GREEN = "#c9c9c9", "#009e73"
 _CHANGE = LinearSegmentedColormap.from_list(
@@ -61,25 +60,6 @@ def highest_shown(*rasters: Raster) -> float:
     return float(np.quantile(values, 0.998)) if len(values) else 1.0
 
 
-def density_map(density: Raster, gates: gpd.GeoDataFrame, top: float) -> str:
-    axes, extent = _raster_axes(density)
-    colours = colormaps["magma_r"].with_extremes(bad=_GREY)
-    image = axes.imshow(
-        density.values,
-        cmap=colours,
-        norm=PowerNorm(0.6, 0, top),
-        extent=extent,
-        interpolation="nearest",
-    )
-    axes.figure.colorbar(image, label="Mean density (people/m²)", shrink=0.7, extend="max")
-    shapes = np.asarray(gates.to_crs(density.grid.crs).geometry)
-    draw_lines(axes, shapes, color=BLUE, linewidth=3)
-    for name, point in zip(gates["gate"], shapely.get_coordinates(shapely.centroid(shapes))):
-        box = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.85}
-        axes.annotate(plain(name), point, color=BLUE, ha="center", va="center", size=8, bbox=box)
-    return embedded(axes)
-
-
 def counts_map(counts: gpd.GeoDataFrame, density: Raster, scale: tuple[float, float]) -> str:
     """The streets within 500 m of the study area."""
     bounds = density.grid.bounds
@@ -110,7 +90,7 @@ def count_scale(*counts: gpd.GeoDataFrame) -> tuple[float, float]:
 
 
 def difference_map(change: Raster, density: Raster, most: float) -> str:
-    axes, extent = _raster_axes(change)
+    axes, extent = raster_axes(change)
     walls = np.where(np.isnan(resampled(density, change.grid)), 0.0, np.nan)
     axes.imshow(walls, cmap=ListedColormap([_GREY]), extent=extent, interpolation="nearest")
     image = axes.imshow(
@@ -151,7 +131,7 @@ def change_maps(changes: Mapping[str, gpd.GeoDataFrame], density: Raster) -> dic
     return pictures
 
 
-def _raster_axes(raster: Raster) -> tuple[Any, tuple[float, ...]]:
+def raster_axes(raster: Raster) -> tuple[Any, tuple[float, ...]]:
     west, south, east, north = bounds = raster.grid.bounds
     axes = map_axes(bounds + 0.03 * (east - west) * np.array([-1, -1, 1, 1]))
     return axes, (west, east, south, north)

@@ -91,7 +91,6 @@ class Building:
             for row, via in groups["via"].items()
         ]
         goals.exits = len(exits.names)
-        goals.by_shortest_walk = bool((self._methods == METHODS.index("shortest")).any())
         searching = (self._methods == WAYFINDING).any()
         self._lookouts = [
             goals.add_spots(f"viewpoint {number}", point[None])
@@ -125,7 +124,6 @@ class Building:
             assigned=self._assigned,
             routes=self._routes,
             search=search,
-            random=random,
         )
         return crowd, [escape]
 

@@ -14,9 +14,6 @@ from .wayfinding import Search
 METHODS = ("quickest", "shortest", "wayfinding")
 QUICKEST, SHORTEST, WAYFINDING = range(3)
 
-_STREAM = 4.0, 20.0  # m across, of people who walk freely and of those who are held back
-_MOST_SPOTS = 400
-
 
 class Escape:
     """The exits are the floor's first goals.
@@ -33,10 +30,9 @@ class Escape:
         assigned: np.ndarray,
         routes: Sequence[Sequence[int]],
         search: Search | None,
-        random: np.random.Generator,
     ) -> None:
         people = crowd.people
-        self._routes, self._search, self._random = routes, search, random
+        self._routes, self._search = routes, search
         self._assigned = assigned[people["group"]]
         own = methods[people["group"]]
         self._method = np.where((self._assigned >= 0) & (own == WAYFINDING), QUICKEST, own)
@@ -77,7 +73,6 @@ class Escape:
         self._go_on(crowd, reached)
         if round(crowd.time / TICK) % 5 == 0:
             self._look_round(crowd, np.flatnonzero(self._searching[person]))
-            self._fan_out(crowd)
 
     def _go_on(self, crowd: Crowd, which: np.ndarray) -> None:
         """Send walkers to the next target of their route, or else out."""
@@ -113,32 +108,6 @@ class Escape:
             seen = self._search.look(crowd, which)
             self._searching[crowd.walkers["person"][which[seen != -1]]] = False
             self._leave(crowd, which[seen != -1], seen[seen != -1])
-
-    def _fan_out(self, crowd: Crowd) -> None:
-        """A crowd that has rounded the last corner before a wide exit keeps its width."""
-        walkers, spots = crowd.walkers, crowd.floor.spots
-        rounded = (walkers["corner"] == choices.DIRECT) & (walkers["berth"] != 0)
-        which = np.flatnonzero(rounded & (walkers["on_arrival"] == LEAVE))
-        berth, walkers["berth"][which] = walkers["berth"][which], 0.0
-        goals = spots.goal_of_target[walkers["target"][which]]
-        for goal in np.unique(goals).tolist():
-            mine = (goals == goal) & ((np.abs(berth) > 1) | (walkers["crowded"][which] > 0.2))
-            own, who = spots.of(goal), which[mine]
-            own = own[:: 1 + len(own) // _MOST_SPOTS]
-            ways = spots.xy[own] - crowd.positions(who)[:, None]
-            ex, ey = walkers["ex"][who, None], walkers["ey"][who, None]
-            left = ways[..., 1] * ex - ways[..., 0] * ey
-            low, high, lane = left.min(axis=1), left.max(axis=1), walkers["lane"][who]
-            width = np.minimum(np.interp(walkers["crowded"][who], (0, 1), _STREAM), high - low)
-            start = np.clip(np.where(berth[mine] > 0, 0.0, -width), low, high - width)
-            off = np.abs(left - (start + lane * width)[:, None])
-            off[
-                spots.part[own]
-                != spots.part[crowd.floor.routes.samples[walkers["target"][who], :1]]
-            ] = np.inf
-            best = own[(10 * off + np.hypot(*ways.T).T).argmin(axis=1)]
-            walkers["goal_x"][who], walkers["goal_y"][who] = spots.xy[best].T
-            walkers["target"][who] = spots.target[best]
 
     def _nearest(self, crowd: Crowd, points: np.ndarray, shortest: bool) -> np.ndarray:
         """No walk to an exit is shorter than the straight line to the box round it."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -23,9 +24,15 @@ class Floor:
     walls: Walls
     spots: Spots
     routes: Routes
-    shortest: Routes  # for those who heed neither the ground nor the crowd
     exits: int  # the first so many goals are ways out, among which people may choose
     _across: dict = field(default_factory=dict)
+
+    @cached_property
+    def corner_routes(self) -> Routes:
+        """The shortest walks, for those who do not mind the ground."""
+        if self.routes.paving.even:
+            return self.routes
+        return build_routes(self.level, self.spots, self.exits, shortest=True)
 
     def parts(self, goal: int) -> set[int]:
         """The connected parts of the floor from which a goal can be reached."""
@@ -38,7 +45,7 @@ class Floor:
         self, points: np.ndarray, goal: int, *, shortest: bool = False
     ) -> tuple[np.ndarray, np.ndarray]:
         """From each point, the best walk's cost in metres (infinite if none), and its last spot."""
-        routes = self.shortest if shortest else self.routes
+        routes = self.corner_routes if shortest else self.routes
         return probe(self.walls, routes, self.spots, points, goal)
 
     def heading_to(self, point: np.ndarray, goal: int) -> tuple[float, float]:
@@ -64,7 +71,5 @@ class Floor:
 def build_floor(goals: Goals) -> Floor:
     level = goals.level
     spots = gather_spots(goals.spots, level)
-    routes = shortest = build_routes(level, spots, goals.exits, shortest=False)
-    if goals.by_shortest_walk and not level.paving.even:
-        shortest = build_routes(level, spots, goals.exits, shortest=True)
-    return Floor(level, level.origin, level.walls, spots, routes, shortest, goals.exits)
+    routes = build_routes(level, spots, goals.exits, shortest=False)
+    return Floor(level, level.origin, level.walls, spots, routes, goals.exits)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ...compiled import hot
 from ...site.walls import sees
-from ..stepping.walkers import DIRECT, LOST, SHORTEST
+from ..stepping.walkers import DIRECT, LOST
 from .lanes import keep_lane
-from .planning import Plans, has_room, set_out
+from .planning import set_out
+from .plans import Plans, has_room
 from .rounding import round_corners
 from .routes import Routes
 
-_LANE_TICKS = 3
+_LANE_TICKS = 4
 
 
 @hot
@@ -24,7 +25,7 @@ def follow_paths(
     Returns how many are done, which is fewer than all if the array of bends is full.
     """
     for done, walker in enumerate(walkers):
-        if routes.paving.even != (plans.even or walker["choice"] == SHORTEST):
+        if routes.paving.even != (walker["by_corners"] > 0):
             continue
         x, y, walls = walker["x"], walker["y"], plans.walls
         if walker["corner"] >= 0 and routes.paving.even:

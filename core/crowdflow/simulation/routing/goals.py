@@ -34,7 +34,6 @@ class Goals:
     def __init__(self, level: Level) -> None:
         self.level, self.space = level, level.space
         self.exits = 0  # the first so many goals are ways out, among which people may choose
-        self.by_shortest_walk = False  # whether anyone heeds neither the ground nor the crowd
         self.spots: list[np.ndarray] = []
         self.widths: list[float] = []
         self.numbers: dict[str, int] = {}  # by how messages name the goal

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from ...compiled import kernel
 from ...site.paving import Paving, cost_along, painted
 from ...site.site import Level
-from ...site.walls import Walls, sees
+from ...site.walls import in_sight
 
 _BLOCK, _MOST_BLOCKS = 2.0, 60_000
 _REACH = 2.4  # blocks
@@ -68,7 +68,7 @@ def ground_graph(level: Level) -> Graph:
     long = level.sight_lines
     far = np.hypot(*(xy[long[:, 0]] - xy[long[:, 1]]).T) > reach
     long = long[far & (corners["room"][long].min(axis=1, initial=np.inf) < _TIGHT)]
-    pairs = np.concatenate([short[_in_sight(level.walls, xy, short)], long])
+    pairs = np.concatenate([short[in_sight(level.walls, xy[short[:, 0]], xy[short[:, 1]])], long])
     return _linked(level, xy, pairs, paving, reach)
 
 
@@ -118,14 +118,6 @@ def _middles(kind: np.ndarray, depth: np.ndarray, size: int, cell: float, kinds:
                 found.append((place[last, 0] + 0.5) * cell)
                 found.append((place[last, 1] + 0.5) * cell)
     return np.array(found).reshape(-1, 2)
-
-
-@kernel
-def _in_sight(walls: Walls, xy: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    seen = np.zeros(len(pairs), np.bool_)
-    for index, (one, other) in enumerate(pairs):
-        seen[index] = sees(walls, xy[one, 0], xy[one, 1], xy[other, 0], xy[other, 1])
-    return seen
 
 
 @kernel

@@ -12,7 +12,7 @@ from ...site.walls import Walls, free_share, sees
 from ..stepping.walkers import DIRECT, LOST
 
 _AHEAD = 4.0
-_EASY_WIDTH, _CROWDED_WIDTH = 3.5, 15.0
+_EASY_WIDTH, _CROWDED_WIDTH = 3.5, 8.0
 """People keep within this many metres of their path, alone and when a crowd holds them back."""
 
 _DRIFT = 0.2  # metres aside for each metre from the path's start or end

@@ -5,15 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from ..stepping.doors import Doors
+from ..stepping.walkers import SHORTEST, TICK
+from .doorways import share_out_doorways, share_out_exits
 from .floor import Floor
 from .following import follow_paths
 from .jams import new_jams
 from .paths import BEND, keep_in_use
-from .planning import JAM, JAMMED, USED, Plans, note_delays, reconsider, survey
+from .plans import JAM, JAMMED, USED, Plans
 from .search import WORK, new_search
+from .second_thoughts import note_delays, reconsider, survey
+from .throngs import join_and_leave_throngs, measure_streams
 
-SURVEY_PERIOD = 2.0
-
+_SURVEY_TICKS = round(2.0 / TICK)
 _TOO_FEW_TO_QUEUE = 8
 _EFFORT, _EFFORT_EACH = 300_000, 60
 """The links that one round of second thoughts may look at, and so many more for each walker."""
@@ -21,50 +24,80 @@ _EFFORT, _EFFORT_EACH = 300_000, 60
 
 class Navigator:
     def __init__(self, floor: Floor, doors: Doors) -> None:
-        self._floor, search = floor, new_search(floor.routes, floor.shortest)
-        self._least_room = 4 * (len(search.nodes) + 2)
-        self.plans = Plans(
+        self._floor, self._routes = floor, [floor.routes]
+        self._plans = Plans(
             walls=floor.walls,
             spots=floor.spots,
             exits=floor.exits,
-            even=floor.level.paving.even,
             jams=new_jams(floor.level.openings, doors),
-            search=search,
-            bends=np.zeros(self._least_room + 4096, BEND),
+            search=new_search(floor.routes),
+            bends=np.zeros(1, BEND),
             state=np.array([1, 0]),
         )
 
-    def follow_paths(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
-        floor = self._floor
-        for routes in (floor.routes, floor.shortest)[: 1 + (floor.shortest is not floor.routes)]:
-            done = follow_paths(self.plans, routes, walkers, people, tick)
+    def start(self, walkers: np.ndarray, which: np.ndarray | slice) -> None:
+        """Prepare for walkers who have a new goal, and their ``choice`` of how to get there."""
+        shortest = walkers["choice"][which] == SHORTEST
+        walkers["by_corners"][which] = shortest | self._floor.routes.paving.even
+        if shortest.any():
+            self._add_corner_routes()
+
+    def guide(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
+        """Give each walker the next point on their way."""
+        self._follow(walkers, people, tick)
+        if tick % _SURVEY_TICKS == 0:
+            self._plans.state[JAMMED] = False
+            if len(walkers) >= _TOO_FEW_TO_QUEUE:
+                self._heed_the_crowd(walkers, people, tick)
+
+    def _follow(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
+        for routes in self._routes:
+            done = follow_paths(self._plans, routes, walkers, people, tick)
             while done < len(walkers):
                 self._make_room(walkers)
-                done += follow_paths(self.plans, routes, walkers[done:], people, tick)
+                done += follow_paths(self._plans, routes, walkers[done:], people, tick)
+
+    def _heed_the_crowd(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
+        plans, delays = self._plans, np.zeros(len(walkers))
+        if len(plans.jams.openings.width) or plans.exits > 1:
+            survey(plans, walkers)
+        if plans.state[JAMMED]:
+            note_delays(plans, walkers, delays)
+            self._think_again(walkers, people, delays, tick * TICK)
+            share_out_doorways(self._floor.routes.corners, walkers)
+        if self._routes[-1].paving.even:
+            measure_streams(self._floor.routes.corners, walkers)
+            share_out_exits(plans.walls, plans.spots, walkers)
+        if not self._floor.routes.paving.even:
+            if join_and_leave_throngs(walkers, delays):
+                self._add_corner_routes()
+            self._follow(walkers, people, tick)
+
+    def _think_again(
+        self, walkers: np.ndarray, people: np.ndarray, delays: np.ndarray, time: float
+    ) -> None:
+        """Those with the longest wait go first: they are at the back, and free to leave."""
+        due = (delays >= JAM) & (walkers["choice"] != SHORTEST)
+        due = np.flatnonzero(due & (people["think_at"][walkers["person"]] <= time))
+        due = due[np.argsort(-delays[due], kind="stable")]
+        for routes in self._routes:
+            order = due[walkers["by_corners"][due] == routes.paving.even]
+            effort = self._plans.search.counters[WORK] + _EFFORT + _EFFORT_EACH * len(walkers)
+            while len(order):
+                order = order[
+                    reconsider(self._plans, routes, walkers, people, order, time, effort) :
+                ]
+                if len(order):
+                    self._make_room(walkers)
+
+    def _add_corner_routes(self) -> None:
+        if not self._routes[-1].paving.even:
+            self._routes.append(self._floor.corner_routes)
+            self._plans = self._plans._replace(search=new_search(*self._routes))
 
     def _make_room(self, walkers: np.ndarray) -> None:
         """Drop the bends that are behind the walkers."""
         left = (walkers["last_bend"] - walkers["bend"] + 2)[walkers["corner"] >= 0].sum()
-        bends = np.zeros(3 * left + 2 * self._least_room + 4096, BEND)
-        self.plans.state[USED] = keep_in_use(walkers, self.plans.bends, bends)
-        self.plans = self.plans._replace(bends=bends)
-
-    def avoid_jams(self, walkers: np.ndarray, people: np.ndarray, time: float) -> None:
-        """Those with the longest wait think first: they are at the back, and free to leave."""
-        plans = self.plans
-        plans.state[JAMMED] = False
-        no_choice = not len(plans.jams.openings.width) and plans.exits < 2
-        if len(walkers) < _TOO_FEW_TO_QUEUE or no_choice:
-            return
-        survey(plans, walkers)
-        if not plans.state[JAMMED]:
-            return
-        delays = np.empty(len(walkers))
-        note_delays(plans, walkers, people, time, delays)
-        order = np.argsort(-delays, kind="stable")[: (delays >= JAM).sum()]
-        effort = plans.search.counters[WORK] + _EFFORT + _EFFORT_EACH * len(walkers)
-        while len(order):
-            done = reconsider(self.plans, self._floor.routes, walkers, people, order, time, effort)
-            order = order[done:]
-            if len(order):
-                self._make_room(walkers)
+        bends = np.zeros(3 * left + 8 * len(self._plans.search.nodes) + 4096, BEND)
+        self._plans.state[USED] = keep_in_use(walkers, self._plans.bends, bends)
+        self._plans = self._plans._replace(bends=bends)

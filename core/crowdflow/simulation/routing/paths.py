@@ -42,13 +42,29 @@ def lay_path(
         )
     last = len(nodes) + 1
     path[last]["x"], path[last]["y"], path[last]["node"] = end[0], end[1], -1
-    if not routes.paving.even:
+    if routes.paving.even:
+        last = _past_other_doors(walls, routes.corners, path, last)
+    else:
         last = _straighten(walls, routes.paving, jams, wish, path, last)
     beyond = path[last]["beyond"] = 0.0
     for place in range(last - 1, -1, -1):
         beyond += _length(path[place], path[place + 1]) + 1e-9
         path[place]["beyond"] = beyond
     return last
+
+
+@called
+def _past_other_doors(walls: Walls, corners: np.ndarray, path: np.ndarray, last: int) -> int:
+    """A walk along a wall may touch the jambs of its doorways, which it does not go round."""
+    kept = 0
+    for place in range(1, last + 1):
+        before, bend, after = path[kept], path[place], path[min(place + 1, last)]
+        straight = _length(before, bend) + _length(bend, after) < _length(before, after) + 1e-3
+        passed = place < last and straight and corners[bend["node"]]["doorway"] > 0
+        if not (passed and sees(walls, before["x"], before["y"], after["x"], after["y"])):
+            kept += 1
+            path[kept] = bend
+    return kept
 
 
 @called
@@ -62,7 +78,7 @@ def _straighten(
         for further in range(place + 1, last + 1):
             before, bend = path[further - 1], path[further]
             cost += _plain_cost(paving, wish, before, bend)
-            if wish.wary:
+            if wish.haste:
                 delay, along = (
                     max(delay, _delay(jams, before, bend, along)),
                     along + _length(before, bend),
@@ -73,7 +89,7 @@ def _straighten(
                 further > furthest
                 and sees(walls, start["x"], start["y"], bend["x"], bend["y"])
                 and _plain_cost(paving, wish, start, bend) <= 1.001 * cost
-                and (not wish.wary or _delay(jams, start, bend, metres) <= 1.1 * delay + 1)
+                and (not wish.haste or _delay(jams, start, bend, metres) <= 1.1 * delay + 1)
             ):
                 furthest = further
         metres += _length(start, path[furthest])

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...compiled import called, inlined
-from ...site.walls import Walls, sees
+from ...site.walls import Walls, free_share, sees
 from ..stepping.walkers import DIRECT, LOST
 from .jams import Jams, pass_along
 
 _EASY_BERTH = 5.0
-"""People pass within this distance of a corner, unless a crowd makes them use all the room."""
+"""People pass within this distance of a corner, unless their stream needs more room."""
 
-_WIDE_DOORWAY = 2.5
+_STEEPEST = 0.7  # metres aside for each metre walked
+_SPREADING = 12.0  # m of walking in which a crowd spreads out
 
 _PATIENCE = 3.0
 """After this many seconds without progress, a walker stops taking corners wide; in a wide passage,
@@ -49,9 +50,9 @@ def round_corners(
             return
         place += 1
         head_for(corners, bends, place, walker)
-    _keep_ones_place(corners[bends[place]["node"]], bends[place + 1], walker)
     head_for(corners, bends, place, walker)
     walker["beyond"] -= cut
+    _spread_out(walls, corners[bends[place]["node"]], bends[place - 1], walker)
 
 
 @inlined
@@ -79,40 +80,59 @@ def _leads_into_a_queue(
 
 
 @inlined
-def _keep_ones_place(corner: Any, onward: Any, walker: Any) -> None:
-    """In a crowd before a wide doorway, take the lane that leads through it from where one stands.
+def _spread_out(walls: Walls, corner: Any, start: Any, walker: Any) -> None:
+    """A crowd in the open takes up its width at once, and not only at a far corner.
 
-    Such lanes fill the doorway and never cross, as the streamlines through a slit do.
+    It also keeps off the wall that it follows, so that it blocks no doorway there.
     """
-    if corner["jamb"] and walker["crowded"] > 0.1:
-        x, y, far_x, far_y = walker["x"], walker["y"], corner["across_x"], corner["across_y"]
-        width = np.sqrt((far_x - corner["x"]) ** 2 + (far_y - corner["y"]) ** 2)
-        near = np.sqrt((corner["x"] - x) ** 2 + (corner["y"] - y) ** 2)
-        if width > _WIDE_DOORWAY and near > width / 2:
-            outside = (1 + (near - np.sqrt((far_x - x) ** 2 + (far_y - y) ** 2)) / width) / 2
-            lane = outside if _is_on_the_right(corner, onward) else 1 - outside
-            walker["lane"] += 0.1 * walker["crowded"] * (lane - walker["lane"])
-
-
-@inlined
-def _is_on_the_right(corner: Any, onward: Any) -> bool:
-    dx, dy = onward["x"] - corner["x"], onward["y"] - corner["y"]
-    return dx * corner["out_y"] - dy * corner["out_x"] > 0
+    stream = min(corner["room"], walker["stream"])
+    if stream < _EASY_BERTH or corner["doorway"]:
+        return
+    x, y, side = walker["x"], walker["y"], np.sign(walker["berth"])
+    ux, uy = corner["x"] - start["x"], corner["y"] - start["y"]
+    length, to_go = (
+        np.sqrt(ux * ux + uy * uy),
+        np.sqrt((corner["x"] - x) ** 2 + (corner["y"] - y) ** 2),
+    )
+    if min(length, to_go) > _SPREADING:
+        out_x, out_y = -side * uy / length, side * ux / length
+        berth = max(abs(walker["berth"]), min(stream / 3, _EASY_BERTH))
+        short = max(berth - (x - start["x"]) * out_x - (y - start["y"]) * out_y, 0.0)
+        short *= free_share(walls, x, y, short * out_x, short * out_y) >= 1
+        sine = min(short / _SPREADING, _STEEPEST)
+        walker["berth"] = side * (berth + sine * (to_go - _SPREADING))
 
 
 @inlined
 def _berth(corner: Any, onward: Any, walker: Any) -> float:
     """How far from a corner the walker passes, by their lane; positive if it is on their right."""
-    on_right = _is_on_the_right(corner, onward)
+    dx, dy = onward["x"] - corner["x"], onward["y"] - corner["y"]
+    on_right = dx * corner["out_y"] - dy * corner["out_x"] > 0
     room = corner["room"]
     berth = min(0.1, room / 2)
     if _is_patient(corner, walker):
         outside = walker["lane"] if on_right else 1 - walker["lane"]
-        room -= max(room - _EASY_BERTH, 0.0) * (1 - walker["crowded"])
+        room = min(room, max(_EASY_BERTH, walker["stream"]))
         berth += outside * max(room - 0.2, 0.0)
         near_goal = 0.05 + walker["beyond"] / 2
-        berth = min(berth, near_goal + walker["crowded"] * max(room - _EASY_BERTH, 0.0))
+        berth = min(berth, near_goal + max(room - _EASY_BERTH, 0.0))
+    if corner["doorway"]:
+        berth = min(berth, _past_the_near_jamb(corner, walker["x"], walker["y"]))
     return berth if on_right else -berth
+
+
+@inlined
+def _past_the_near_jamb(corner: Any, x: float, y: float) -> float:
+    """The widest berth round the far jamb of a doorway that does not head into the near one."""
+    ax, ay, cx, cy = (
+        corner["across_x"] - x,
+        corner["across_y"] - y,
+        corner["x"] - x,
+        corner["y"] - y,
+    )
+    if ax * cx + ay * cy <= ax * ax + ay * ay:
+        return np.inf
+    return max(abs(ax * cy - ay * cx) / np.sqrt(ax * ax + ay * ay + 1e-9) - 0.2, 0.0)
 
 
 @inlined

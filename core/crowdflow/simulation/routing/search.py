@@ -26,7 +26,7 @@ _LABEL = np.dtype(
 )
 _SEARCHES, WORK = range(2)
 _START = -1
-_HOPE = 1.08
+_HOPE = 1.12
 """The tables are for the least fussy, and without whims. Expecting a little more than they say
 shortens the search a great deal, and can cost at most as much."""
 
@@ -50,7 +50,7 @@ class Wish(NamedTuple):
     row: int
     door: int
     taste: Taste
-    wary: bool  # of queues
+    haste: float  # what a metre of delay is worth: 1, less to the slow, 0 if queues are ignored
 
 
 def new_search(*routes: Routes) -> Search:
@@ -112,7 +112,11 @@ def find_way(
             search.counters[WORK] += 3
             if sees(walls, wish.x, wish.y, to_x, to_y):
                 cost = felt_cost(routes.paving, wish.taste, wish.x, wish.y, to_x, to_y)
-                delay = pass_along(jams, wish.x, wish.y, to_x, to_y, 0.0, 0.0) if wish.wary else 0.0
+                delay = (
+                    wish.haste * pass_along(jams, wish.x, wish.y, to_x, to_y, 0.0, 0.0)
+                    if wish.haste
+                    else 0.0
+                )
                 metres = np.sqrt((to_x - wish.x) ** 2 + (to_y - wish.y) ** 2)
                 if _improve(labels, stamp, node, _START, cost, metres, delay):
                     size = push(
@@ -137,8 +141,10 @@ def find_way(
                 labels, stamp, other, cost + delay
             ):
                 continue
-            if wish.wary:
-                delay = max(delay, pass_along(jams, x, y, to_x, to_y, here["metres"], 0.0))
+            if wish.haste:
+                delay = max(
+                    delay, wish.haste * pass_along(jams, x, y, to_x, to_y, here["metres"], 0.0)
+                )
                 search.counters[WORK] += 3
             metres = here["metres"] + np.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
             if _improve(labels, stamp, other, node, cost, metres, delay):
@@ -175,11 +181,11 @@ def _arrive(
         x, y = routes.graph.xy[node, 0], routes.graph.xy[node, 1]
         cost, metres, delay = labels[node]["cost"], labels[node]["metres"], labels[node]["delay"]
     cost += felt_cost(routes.paving, wish.taste, x, y, to_x, to_y)
-    if wish.wary:
-        delay = max(delay, pass_along(jams, x, y, to_x, to_y, metres, 0.0))
+    if wish.haste:
+        delay = max(delay, wish.haste * pass_along(jams, x, y, to_x, to_y, metres, 0.0))
     metres += np.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
     if wish.door >= 0:
-        delay = max(delay, delay_at(jams, wish.door, metres))
+        delay = max(delay, wish.haste * delay_at(jams, wish.door, metres))
     return _improve(labels, search.counters[_SEARCHES], len(labels) - 1, node, cost, metres, delay)
 
 

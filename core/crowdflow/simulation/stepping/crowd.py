@@ -12,7 +12,7 @@ from ...feedback import Feedback
 from ..measurement.strides import STRIDE, Observer
 from ..models.interface import Model
 from ..routing.floor import Floor
-from ..routing.navigator import SURVEY_PERIOD, Navigator
+from ..routing.navigator import Navigator
 from .doors import Doors
 from .motion import advance, begin_tick
 from .neighbours import Neighbours, list_neighbours, sort_walkers
@@ -69,7 +69,7 @@ class Crowd:
         self.keys = np.zeros(0)
         self._here, self._spare = self.walkers, self.walkers
         self._reserve(256)
-        self.navigator = Navigator(floor, doors)
+        self._navigator = Navigator(floor, doors)
         # A stream of their own, so that these draws do not shift the scene's.
         own = np.random.Generator(np.random.PCG64(random.bit_generator.state["state"]["state"]))
         people["taste"], self._phases = (
@@ -92,6 +92,7 @@ class Crowd:
         new["x"], new["y"] = new["goal_x"], new["goal_y"] = points.T
         new["corner"], new["least_remaining"], new["gap"] = LOST, np.inf, np.inf
         new["signal"], new["choice"] = -1, QUICKEST
+        self._navigator.start(self.walkers, slice(first, stop))
         return slice(first, stop)
 
     def place(self, points: np.ndarray) -> None:
@@ -130,6 +131,7 @@ class Crowd:
         ):
             walkers[name][which] = value
         walkers["least_remaining"][which] = np.inf
+        self._navigator.start(walkers, which)
 
     def reached(self) -> np.ndarray:
         return np.flatnonzero(self.walkers["state"] == REACHED)
@@ -169,9 +171,7 @@ class Crowd:
 
     def _walk(self, tick: int) -> None:
         floor, model, walkers = self.floor, self.model, self.walkers
-        self.navigator.follow_paths(walkers, self.people, tick)
-        if tick % round(SURVEY_PERIOD / TICK) == 0:
-            self.navigator.avoid_jams(walkers, self.people, self.time)
+        self._navigator.guide(walkers, self.people, tick)
         begin_tick(floor.walls, floor.level.paving, self._phases, walkers, self.time)
         list_neighbours(floor.walls, walkers, self.keys, model.reach, self._near)
         for _ in range(round(TICK / model.step)):

@@ -51,6 +51,7 @@ WALKER = np.dtype(
             *("aim_x", "aim_y"),  # the next point on the way, unless the goal is in sight
             "beyond",  # metres from that point to the goal
             "berth",  # metres to keep from that point; positive if it is on the right
+            "stream",  # the metres of width that those who go the same way need
             "crowded",  # from 0 to 1, as others have been holding the walker back
             "pace",  # the speed that the ground allows
             "entry_speed",  # of someone who has just come in, until their route is known
@@ -66,6 +67,7 @@ WALKER = np.dtype(
     + [(name, "i4") for name in ("person", "target", "corner", "cohort")]
     + [(name, "i4") for name in ("bend", "last_bend")]  # of their path
     + [("signal", "i2"), ("detours", "i2")]  # the crossing that they may walk on; changes of mind
-    + [(name, "i1") for name in ("state", "on_arrival", "choice", "held", "at_red")],
+    + [(name, "i1") for name in ("state", "on_arrival", "choice", "held", "at_red")]
+    + [("by_corners", "i1")],  # whether their path runs from corner to corner, or over the ground
     align=True,
 )

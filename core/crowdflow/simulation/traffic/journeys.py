@@ -16,6 +16,7 @@ _ELBOW_ROOM = 0.15
 _LET_OUT = 1.2
 """No one enters this close in front of somebody who is on the way out."""
 
+_BETWEEN_PAVEMENTS = 2.5
 _TRIES, _REFUSALS = 8, 3
 _GOLDEN = 0.6180339887498949
 
@@ -45,6 +46,9 @@ class Journeys:
         ]
         self._first = np.cumsum([0] + [len(row) for row in rows])
         self._entry_spots = np.concatenate(rows)
+        self._lanes = None
+        if not floor.routes.paving.even:
+            self._lanes = np.concatenate([_pavement_lanes(floor.spots.xy[row]) for row in rows])
         self._gate = np.array([legs[group][0] for group in keys["group"]])
 
     def busy_until(self) -> float:
@@ -107,7 +111,18 @@ class Journeys:
             self._people["t_start"][crowd.walkers["person"][places]] = crowd.time
             self.resume(crowd, np.arange(places.start, places.stop))
             new = crowd.walkers[places]
+            if self._lanes is not None:
+                first, stop = (self._first[self._way_in[new["person"]] + n] for n in (0, 1))
+                new["lane"] = self._lanes[first + (new["lane"] * (stop - first)).astype(int)]
             new["entry_speed"] = np.minimum(new["free_speed"], 2 * entered[:admitted, 3])
+
+
+def _pavement_lanes(points: np.ndarray) -> np.ndarray:
+    """For spots from right to left across a street: the lane of each on its own pavement."""
+    gaps = np.flatnonzero(np.hypot(*np.diff(points, axis=0).T) > _BETWEEN_PAVEMENTS) + 1
+    return np.concatenate(
+        [(np.arange(len(run)) + 0.5) / len(run) for run in np.split(points, gaps)]
+    )
 
 
 @hot

@@ -1,6 +1,6 @@
-import pyproj
 import pytest
-from scenes import CRS, ORIGIN
+from osm_files import write_osm
+from scenes import CRS
 
 import crowdflow
 
@@ -41,30 +41,7 @@ NODES = {
 
 @pytest.fixture
 def town(tmp_path):
-    def tags(values):
-        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in values.items())
-
-    degrees = pyproj.Transformer.from_crs(CRS, 4326).transform
-    ids = {
-        point: n for n, point in enumerate({*NODES, *(p for points, _ in WAYS for p in points)}, 1)
-    }
-    nodes = [
-        '<node id="{}" lat="{:.7f}" lon="{:.7f}">{}</node>'.format(
-            n, *degrees(*ORIGIN + p), tags(NODES.get(p, {}))
-        )
-        for p, n in ids.items()
-    ]
-    ways = [
-        f'<way id="{n}">'
-        + "".join(f'<nd ref="{ids[p]}"/>' for p in points)
-        + f"{tags(values)}</way>"
-        for n, (points, values) in enumerate(WAYS, 1)
-    ]
-    path = tmp_path / "town.osm"
-    path.write_text(
-        "\n".join(['<?xml version="1.0"?>', '<osm version="0.6">', *nodes, *ways, "</osm>"])
-    )
-    return path
+    return write_osm(tmp_path / "town.osm", WAYS, NODES)
 
 
 def test_each_layer_holds_what_it_should(town):

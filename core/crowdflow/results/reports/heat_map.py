@@ -1,0 +1,82 @@
+"""The picture of a mean density, with the walls and the ground above it."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+from scipy import ndimage
+
+from ...io.rasters import Raster
+from ...simulation.runs.replication import Simulation
+from .figures import ORANGE, plain
+from .maps import draw_lines, map_axes
+
+_COLOURS = json.loads(Path(__file__).with_name("map_colours.json").read_text("utf-8"))
+_PIXELS = 1200
+_MOST_NAMES = 20
+
+
+def density_map(result: Simulation, gates: gpd.GeoDataFrame, area: gpd.GeoDataFrame) -> Any:
+    """The classes are the same in every map, so that a quiet square never looks like a jam."""
+    density, classes = result.density, _COLOURS["density"]
+    crs, (west, south, east, north) = density.grid.crs, density.grid.bounds
+    gates, plan = gates.to_crs(crs), result.plan.to_crs(crs)
+    axes = map_axes(
+        shapely.total_bounds([shapely.box(west, south, east, north), *gates.geometry])
+        + [-3, -3, 3, 3]
+    )
+    limits = [own["up_to"] for own in classes[:-1]]
+    image = axes.imshow(
+        _smoothed(density),
+        cmap=ListedColormap([own["colour"] or "#ffffff00" for own in classes]),
+        norm=BoundaryNorm([-1, *limits, 1e3], len(classes)),
+        extent=(west, east, south, north),
+        interpolation="nearest",
+    )
+    bar = axes.figure.colorbar(
+        image, label="Mean density (people/m²), and level of service", shrink=0.8
+    )
+    levels = [own["level"] for own in classes]
+    bar.set_ticks(
+        limits,
+        labels=[f"{n:g}" + f"  {b}" * (a != b) for n, a, b in zip(limits, levels, levels[1:])],
+    )
+    bar.minorticks_off()
+    for surface, look in _COLOURS["surfaces"].items():
+        shapes = np.asarray(plan.geometry[plan["surface"] == surface])
+        if len(shapes):
+            fill = to_rgba(look["colour"], look["cover"])
+            axes.add_patch(PathPatch(_outline(shapes), fc=fill, ec=look["edge"] or "none", lw=0.3))
+    draw_lines(
+        axes, area.to_crs(crs).boundary, color="#444444", linewidth=0.6, linestyle=(0, (5, 4))
+    )
+    draw_lines(axes, gates.geometry, color=ORANGE, linewidth=1.2)
+    named = gates if len(gates) <= _MOST_NAMES else gates[gates["gate"].str.fullmatch(r"G\d+")]
+    for name, point in zip(named["gate"], shapely.get_coordinates(named.centroid.values)):
+        box = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8}
+        axes.annotate(plain(name), point, color=ORANGE, ha="center", va="center", size=6, bbox=box)
+    return axes
+
+
+def _smoothed(raster: Raster) -> np.ndarray:
+    """Interpolated between the cells, so that the classes have smooth edges."""
+    known = ~np.isnan(raster.values)
+    times = max(1, _PIXELS // max(known.shape))
+    values, weight = (
+        ndimage.zoom(part, times, order=1, grid_mode=True, mode="nearest")
+        for part in (np.where(known, raster.values, 0), known.astype(np.float32))
+    )
+    return np.where(weight > 0.1, values / np.maximum(weight, 0.1), np.nan)
+
+
+def _outline(polygons: np.ndarray) -> Outline:
+    rings = shapely.get_rings([shapely.geometry.polygon.orient(shape) for shape in polygons])
+    return Outline.make_compound_path(*(Outline(ring.coords, closed=True) for ring in rings))

@@ -1,0 +1,59 @@
+from ..counts import parameters as counts
+from ..crowds import parameters as crowds
+from ..framework.algorithm import Algorithm
+from ..framework.inputs import Number
+from ..network.parameters import SCHEDULER
+from ..prepare import parameters as prepare
+from . import parameters as chain
+
+
+class AssessOsm(Algorithm):
+    """From an OpenStreetMap file and an area, to a heat map of the people who walk there.
+
+    It runs 'Import OpenStreetMap' and then 'Assess a place', with the pavements, roads, crossings,
+    water, fences, stops and shops of the file. Choose a file that reaches 2 km round the area if
+    you can.
+
+    The numbers of people are a model's estimate. To correct the ground or the entrances, save
+    those outputs, edit them, and give them to 'Assess a place'.
+    """
+
+    TITLE = "Assess a place from OpenStreetMap"
+    FUNCTION = "assess_osm"
+    INPUTS = (
+        prepare.OSM_FILE,
+        crowds.AREA,
+        crowds.HOUR,
+        crowds.DURATION,
+        *(
+            description.folded_away()
+            for description in (
+                crowds.OBSTACLES,
+                crowds.SEED,
+                *counts.model("count_model"),
+                crowds.CAP,
+                *counts.PROFILE,
+                crowds.POPULATION,
+                crowds.SURFACE_WEIGHTS,
+                Number("MARGIN", crowds.MARGIN.title, crowds.ABOUT_THE_MARGIN, 30.0),
+                crowds.ELEVATION,
+                crowds.REPLICATIONS,
+                Number("WALKS", crowds.WALK_COUNT.title, crowds.WALK_COUNT.text, crowds.SMOOTH),
+                crowds.CELL_SIZE,
+                SCHEDULER,
+            )
+        ),
+    )
+    OUTPUTS = (
+        crowds.density(True),
+        crowds.plan(False),
+        chain.report("A summary, with maps and every warning."),
+        chain.predicted(None, ()),
+        prepare.ground(None),
+        prepare.entrances(None),
+        crowds.visits(None),
+        crowds.gates(None),
+        crowds.od(None),
+        crowds.people(None),
+        crowds.trajectories(None),
+    )
