@@ -27,7 +27,7 @@ _OPTIONS = {
     "seed": (int, "the same seed gives the same result (1)"),
     "replications": (int, "runs with successive seeds (1)"),
     "count_model": (str, "stockholm, melbourne, or a model file (stockholm)"),
-    "cap": (float, "accept flagged counts at the gates, up to this many people a day"),
+    "cap": (float, "accept flagged counts at the gates, up to this many a day (47000 with --osm)"),
     "profile": (str, "weekday, weekend, or a table of hour and share (weekday)"),
     "population": (str, "a cohort or a mix, such as 'adults:70, elderly:30' (adults)"),
     "surface_weights": (str, "how long a walk feels on each surface, such as 'green:3'"),

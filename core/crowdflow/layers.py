@@ -138,9 +138,3 @@ def _mend_polygons(
 def mended(polygon: shapely.Geometry) -> shapely.Geometry:
     """A valid shape that covers every part of an invalid one, also where its parts overlap."""
     return shapely.union_all(shapely.make_valid(shapely.get_parts(polygon)))
-
-
-def polygons_of(shapes: np.ndarray) -> shapely.Geometry:
-    """The union of the shapes' surfaces, without stray lines and points."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    return shapely.union_all([shapely.Polygon(), *parts[shapely.get_dimensions(parts) == POLYGONS]])

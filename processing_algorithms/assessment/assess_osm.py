@@ -31,7 +31,7 @@ class AssessOsm(Algorithm):
                 crowds.OBSTACLES,
                 crowds.SEED,
                 *counts.model("count_model"),
-                crowds.CAP,
+                Number("CAP", crowds.CAP.title, crowds.CAP.text, 47_000.0),
                 *counts.PROFILE,
                 crowds.POPULATION,
                 crowds.SURFACE_WEIGHTS,

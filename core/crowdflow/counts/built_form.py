@@ -12,8 +12,9 @@ import numpy as np
 import shapely
 
 from ..feedback import Feedback
-from ..layers import POLYGONS, Layer, polygons_of
+from ..layers import POLYGONS, Layer
 from ..network.segments import Segments
+from ..polygons import polygons_of
 
 _PLOT_DEPTH = 30.0
 _WIDEST_STREET = 50.0

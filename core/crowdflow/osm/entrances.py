@@ -10,10 +10,11 @@ from scipy.spatial import KDTree
 
 from ..feedback import Feedback
 from ..fields import GATE, PED_DAY
+from ..polygons import less
 from ..site.surfaces import LEVEL, PASSAGE, PAVEMENT, SURFACE
 from .ground.levels import levels_of
 from .ground.pieces import nearby
-from .ground.surveying import Features
+from .ground.tiles import Features
 from .tags import tag
 
 USUAL_FLOWS = {
@@ -86,7 +87,7 @@ def _on_pavements(
 ) -> np.ndarray:
     street = ground[ground[LEVEL] == 0]
     paved = np.asarray(street.geometry[street[SURFACE] == PAVEMENT])
-    paved = shapely.difference(paved, nearby(paved, buildings))
+    paved = less(paved, nearby(paved, buildings))
     paved = np.concatenate([paved, street.geometry[street[SURFACE] == PASSAGE]])
     paved = shapely.get_parts(shapely.buffer(paved, -_STANDING_ROOM, quad_segs=1))
     paved = paved[shapely.area(paved) > 1.0]

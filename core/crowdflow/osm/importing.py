@@ -16,13 +16,15 @@ import shapely
 from ..crs import measuring_crs
 from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
-from ..layers import mended, polygons_of
+from ..layers import mended
 from ..network.drawing.levels import find_levels
 from ..network.speed_limits import speed_limits
+from ..polygons import polygons_of
 from . import tags
 from .centre_lines import to_centre_lines
 from .entrances import find_entrances
-from .ground.surveying import Features, survey_ground
+from .ground.surveying import survey_ground
+from .ground.tiles import Features
 from .squares import cross_squares
 from .tags import number_tag, tag
 
@@ -121,7 +123,7 @@ def import_osm(
         "(ODbL)."
     )
     features = Features(points=points, lines=all_lines.to_crs(crs), areas=areas)
-    return OsmLayers(streets, buildings, markets, stops, schools, features, feedback)
+    return OsmLayers(streets, buildings, markets, stops, schools, features, Stage(feedback, 0.5, 1))
 
 
 def _table(features: gpd.GeoDataFrame, **columns: object) -> gpd.GeoDataFrame:

@@ -23,6 +23,7 @@ _MARKET_AMENITIES = (
     *("restaurant", "cafe", "fast_food", "bar", "pub", "biergarten", "ice_cream", "food_court"),
     *("pharmacy", "bank", "post_office", "marketplace"),
 )
+_ANY_ORDER = {"USE_CUSTOM_INDEXING": "NO"}  # Overpass and JOSM do not sort their nodes
 WELCOME = ("yes", "designated", "permissive", "destination")
 
 
@@ -31,9 +32,11 @@ def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFram
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's notes on broken rings; they are counted below
-            if pyogrio.read_info(path, layer=layer)["driver"] != "OSM":
+            if pyogrio.read_info(path, layer=layer, **_ANY_ORDER)["driver"] != "OSM":
                 raise pyogrio.errors.DataSourceError("another format")
-            features = gpd.read_file(path, layer=layer, on_invalid="ignore", engine="pyogrio")
+            features = gpd.read_file(
+                path, layer=layer, on_invalid="ignore", engine="pyogrio", **_ANY_ORDER
+            )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
             f"'{path.name}' cannot be read as OpenStreetMap data ({error}). Choose a whole .osm "

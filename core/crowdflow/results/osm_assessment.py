@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass
 
 import geopandas as gpd
 import shapely
 
-from ..counts.model import ModelSource
+from ..counts.model import CountModel, ModelSource, load_model
 from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..io.tables import TableSource
-from ..layers import POLYGONS, checked_layer, polygons_of
+from ..layers import POLYGONS, checked_layer
 from ..osm.importing import import_osm
+from ..polygons import polygons_of
 from ..simulation.runs.replication import Trajectories
 from ..site.site import USUAL_MARGIN, WIDEST_MARGIN
 from ..site.surfaces import SurfaceWeights
@@ -22,7 +24,12 @@ from .assessment import Assessment, assess
 SMOOTH_WALKS = 4000
 """So many walks make a map of a square in which single ones do not show."""
 
+_HIGHEST_COUNT = 47_000.0
+"""The most people a day that the Stockholm model was tested on."""
+
 _SURROUNDINGS = 60.0
+_COUNTED = 300.0
+_TOWN = 3000  # buildings; dividing more than these into plots takes longer than all the rest
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,7 @@ def assess_osm(
     *,
     obstacles: gpd.GeoDataFrame | None = None,
     count_model: ModelSource = "stockholm",
-    cap: float | None = None,
+    cap: float | None = _HIGHEST_COUNT,
     profile: TableSource = "weekday",
     population: str | None = None,
     surface_weights: SurfaceWeights = None,
@@ -55,10 +62,14 @@ def assess_osm(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> OsmAssessment:
-    """:func:`import_osm`, and then :func:`assess` with all its layers, the ground included."""
+    """:func:`import_osm`, and then :func:`assess` with all its layers, the ground included.
+
+    Of a large town, the result has the counts of the streets within 300 m of the area.
+    """
     log = Stage(feedback)
     check_number("The margin", margin, 0, WIDEST_MARGIN)
     checked_layer(area, "study area", [POLYGONS], log)
+    equation = load_model(count_model)
     town = import_osm(path, feedback=Stage(log, 0, 0.1))
     outline = checked_layer(area, "study area", [POLYGONS], log, town.streets.crs)
     place = town.within(shapely.buffer(polygons_of(outline.shapes), margin + _SURROUNDINGS))
@@ -67,9 +78,17 @@ def assess_osm(
             f"{outline.label} lies outside the streets of '{os.path.basename(path)}'. Choose a "
             "file that covers it, or check its CRS."
         )
+    counted, buildings = (
+        shapely.buffer(polygons_of(outline.shapes), margin + _COUNTED),
+        town.buildings,
+    )
+    if len(buildings) > _TOWN:
+        buildings = buildings[
+            buildings.dwithin(counted, _reach_of_buildings(equation) + _SURROUNDINGS)
+        ]
     layers = {
         "streets": town.streets,
-        "buildings": town.buildings,
+        "buildings": buildings,
         "markets": town.markets,
         "transit": town.stops,
         "ground": place.ground,
@@ -86,7 +105,7 @@ def assess_osm(
         duration=duration,
         seed=seed,
         obstacles=obstacles,
-        count_model=count_model,
+        count_model=equation,
         cap=cap,
         profile=profile,
         population=population,
@@ -102,4 +121,12 @@ def assess_osm(
     )
     credit = {"Map data": "© OpenStreetMap contributors, under the ODbL"}
     parts = {**vars(result), "settings": {**result.settings, **credit}, "warnings": log.warnings}
+    if buildings is not town.buildings:
+        parts["counts"] = result.counts[result.counts.intersects(counted)]
     return OsmAssessment(**parts, ground=place.ground, entrances=place.entrances)
+
+
+def _reach_of_buildings(model: CountModel) -> float:
+    """The widest radius within which one of the model's predictors reads the buildings."""
+    found = (re.fullmatch(r"(?:Plot|GSI|FSI|Built)\D*(\d+)", term.field) for term in model.terms)
+    return max((float(match[1]) for match in found if match), default=0.0)

@@ -13,7 +13,8 @@ from ..errors import InputError, some_of
 from ..feedback import Feedback
 from ..fields import WIDTH, require_field
 from ..io.tables import name_key
-from ..layers import LINES, Layer, polygons_of
+from ..layers import LINES, Layer
+from ..polygons import less, polygons_of, shared, sound_polygons
 from .features import optional_numbers, optional_texts, widths_of
 from .surfaces import (
     BARRIER,
@@ -81,9 +82,7 @@ def read_ground(
     """The ground inside an outline, with the bridges laid onto the street level."""
     table = _checked(layer, weights, feedback).iloc[layer.present]
     table = table[shapely.intersects(table["shape"].to_numpy(), outline)]
-    inside = shapely.intersection(table["shape"].to_numpy(), outline)
-    mixed = shapely.get_type_id(inside) == shapely.GeometryType.GEOMETRYCOLLECTION
-    inside[mixed] = [polygons_of(np.array([shape])) for shape in inside[mixed]]
+    inside = shared(table["shape"].to_numpy(), outline)
     table = table.assign(shape=inside)[shapely.area(inside) > 0]
     if table.empty:
         feedback.warn(f"{layer.label} has nothing in the area. If it should, check its CRS.")
@@ -150,7 +149,9 @@ def _as_polygons(layer: Layer, surface: np.ndarray, feedback: Feedback) -> np.nd
         )
         feedback.info(f"{layer.label}: lines without a '{WIDTH}' are this wide: {used}.")
     half = np.where(assumed, usual, width)[lines] / 2
-    shapes[lines] = shapely.buffer(shapes[lines], half, quad_segs=2, cap_style="flat")
+    shapes[lines] = sound_polygons(
+        shapely.buffer(shapes[lines], half, quad_segs=2, cap_style="flat")
+    )
     return shapes
 
 
@@ -166,23 +167,23 @@ def _overlaid(table: pd.DataFrame) -> pd.DataFrame:
     size = shapely.area(shapes)
     under, over = shapely.STRtree(shapes).query(shapes, "intersects")
     under, over = (side[rank[under] > rank[over]] for side in (under, over))
-    shared = shapely.area(shapely.intersection(shapes[under], shapes[over]))
-    under, over, shared = (side[shared > 1e-4] for side in (under, over, shared))
-    covered = np.flatnonzero(np.bincount(under, shared, len(shapes)) >= _WHOLLY * size)
+    common = shapely.area(shared(shapes[under], shapes[over]))
+    under, over, common = (side[common > 1e-4] for side in (under, over, common))
+    covered = np.flatnonzero(np.bincount(under, common, len(shapes)) >= _WHOLLY * size)
     for row in covered[np.argsort(-size[covered], kind="stable")]:
         covers = over[under == row]
-        parts = shapely.area(shapely.intersection(shapes[row], shapes[covers]))
+        parts = shapely.area(shared(shapes[row], shapes[covers]))
         holders = covers[parts >= _WHOLLY * size[row]]
         holders = holders if len(holders) else covers
-        around = shapely.union_all(shapes[holders])
-        if around.intersection(shapes[row]).area >= _WHOLLY * size[row] < _WHOLLY**2 * around.area:
-            shapes[holders] = shapely.difference(shapes[holders], shapes[row])
-    roads = shapely.union_all(shapes[table[SURFACE].isin((CARRIAGEWAY, RAIL))])
+        around = polygons_of(shapes[holders])
+        if shared(around, shapes[row])[0].area >= _WHOLLY * size[row] < _WHOLLY**2 * around.area:
+            shapes[holders] = less(shapes[holders], shapes[row])
+    roads = polygons_of(shapes[table[SURFACE].isin((CARRIAGEWAY, RAIL))])
     for row in np.intersect1d(under, np.flatnonzero(table[CYCLE].notna())):
         paths = over[(under == row) & (rank[over] == SURFACES.index(PAVEMENT))]
-        shapes[paths] = shapely.difference(shapes[paths], shapes[row].intersection(roads))
+        shapes[paths] = less(shapes[paths], shared(shapes[row], roads))
     for row in np.intersect1d(under, np.flatnonzero(table[SURFACE].isin(CLOSED))):
-        shapes[row] = shapes[row].difference(shapely.union_all(shapes[over[under == row]]))
+        shapes[row] = less(shapes[row], polygons_of(shapes[over[under == row]]))[0]
     return table.assign(shape=shapes)
 
 
@@ -193,15 +194,15 @@ def _with_bridges(street: pd.DataFrame, raised: pd.DataFrame) -> pd.DataFrame:
     shapes, surface = street["shape"].to_numpy().copy(), street[SURFACE]
     decks = shapely.get_parts(polygons_of(raised["shape"].to_numpy()))
     gaps = polygons_of(shapes[surface.isin((WATER, RAIL))])
-    spans = shapely.union_all([shapely.Polygon(), *decks[shapely.intersects(decks, gaps)]])
+    spans = polygons_of(decks[shapely.intersects(decks, gaps)])
     closed = surface.isin(CLOSED).to_numpy()
-    shapes[closed] = shapely.difference(shapes[closed], spans)
+    shapes[closed] = less(shapes[closed], spans)
     on_foot = ~surface.isin((*CLOSED, CARRIAGEWAY, GREEN)).to_numpy()
     street = street.assign(shape=shapes)
     roads = polygons_of(shapes[surface == CARRIAGEWAY])
     footways = raised[raised[SURFACE].isin((PAVEMENT, PASSAGE))]
     over_roads = footways.assign(
-        shape=shapely.intersection(footways["shape"].to_numpy(), roads),
+        shape=shared(footways["shape"].to_numpy(), roads),
         **{WEIGHT: np.maximum(footways[WEIGHT], _FOOTBRIDGE)},
     )
     raised = raised.assign(**{SURFACE: raised[SURFACE].replace(PASSAGE, PAVEMENT)})

@@ -14,7 +14,8 @@ import shapely
 from ..errors import InputError, check_number
 from ..feedback import Feedback
 from ..fields import WIDTH
-from ..layers import LINES, POLYGONS, Layer, checked_layer, optional_layer, polygons_of
+from ..layers import LINES, POLYGONS, Layer, checked_layer, optional_layer
+from ..polygons import polygons_of
 from .corners import find_corners, sight_lines
 from .features import widths_of
 from .ground import Ground, read_ground

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..layers import LINES, Layer, polygons_of
+from ..layers import LINES, Layer
+from ..polygons import less, polygons_of
 
 CLEARANCE = 0.2
 """No one's centre comes nearer to a wall than this, so a gap must be wider than twice as much."""
@@ -74,7 +75,7 @@ def blocked_by(
     near[walls] = shapely.buffer(near[walls], WALL_THICKNESS / 2, cap_style="flat", quad_segs=1)
     if passages is not None:
         met = np.flatnonzero(~walls & shapely.intersects(near, passages))
-        rest = shapely.difference(near[met], passages)
+        rest = less(near[met], passages)
         opened = (shapely.area(rest) > shapely.area(near[met]) / 2) | (
             shapely.area(near[met]) > _KIOSK
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...polygons import shared
 from ...site.surfaces import CROSSING, LEVEL, PAVEMENT, SURFACE, THROUGH, TRAFFIC
 from ..tags import tag
 from .pieces import nearby, pieces, strips
@@ -28,7 +29,7 @@ def road_crossings(
         [_mapped_as_ways(paths, roads, points), _mapped_as_points(paths, roads, points)]
     )
     shapes = strips([_prolonged(line) for line in found["geometry"]], _HALF_WIDTH, "flat")
-    shapes = shapely.intersection(shapes, nearby(shapes, driven))
+    shapes = shared(shapes, nearby(shapes, driven))
     signal = found["signal"].to_numpy(bool)
     return [
         pieces(found[signal], shapes[signal], CROSSING, cycle=CYCLE, green=GREEN),

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...layers import polygons_of
+from ...polygons import less, polygons_of, shared, sound_polygons
 from ...site.surfaces import CYCLE, GREEN_TIME, LEVEL, SURFACE, TRAFFIC, WEIGHT
 
 _FIELDS = {
@@ -33,7 +33,9 @@ def pieces(features: pd.DataFrame, shapes: Any, surface: str, **fields: Any) -> 
     }
     columns = {**_FIELDS, **own, SURFACE: surface, **fields}
     table = pd.DataFrame(columns, range(len(features)))
-    table["geometry"] = pd.Series(list(shapes), dtype=object)
+    table["geometry"] = pd.Series(
+        list(sound_polygons(np.array(list(shapes), object))), dtype=object
+    )
     return table[shapely.area(table["geometry"].to_numpy()) > _SPECK]
 
 
@@ -43,13 +45,15 @@ def nameless(shape: shapely.Geometry, surface: str, **fields: Any) -> pd.DataFra
 
 
 def strips(lines: Any, half_widths: Any, cap: str = "round") -> np.ndarray:
-    return shapely.buffer(np.asarray(lines, object), half_widths, quad_segs=3, cap_style=cap)
+    return sound_polygons(
+        shapely.buffer(np.asarray(lines, object), half_widths, quad_segs=3, cap_style=cap)
+    )
 
 
 def gaps_in(shapes: np.ndarray, widest: float) -> shapely.Geometry:
     """The shapes as one, with the gaps between them that are narrower than this filled."""
-    wide = shapely.union_all([shapely.Polygon(), *shapely.buffer(shapes, widest / 2, quad_segs=3)])
-    return shapely.buffer(wide, -widest / 2, quad_segs=3)
+    wide = polygons_of(strips(shapes, widest / 2))
+    return strips([wide], -widest / 2)[0]
 
 
 def nearby(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -61,17 +65,15 @@ def nearby(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
         frame = shapely.box(*shapely.bounds(shapes[row]) + [-1, -1, 1, 1])
         near = others[group]
         large = shapely.get_num_coordinates(near) > 60
-        near[large] = shapely.intersection(near[large], frame)
+        near[large] = shared(near[large], frame)
         found[row] = polygons_of(near)
-    return found
+    return sound_polygons(found)
 
 
 def without(sheet: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     shapes = sheet["geometry"].to_numpy()
     cover = nearby(shapes, others["geometry"][others[LEVEL] == 0].to_numpy())
-    return sheet.assign(
-        geometry=np.where(sheet[LEVEL] == 0, shapely.difference(shapes, cover), shapes)
-    )
+    return sheet.assign(geometry=np.where(sheet[LEVEL] == 0, less(shapes, cover), shapes))
 
 
 def stacked(sheets: Sequence[pd.DataFrame], crs: Any) -> gpd.GeoDataFrame:
@@ -83,7 +85,7 @@ def stacked(sheets: Sequence[pd.DataFrame], crs: Any) -> gpd.GeoDataFrame:
     for number, height in set(zip(sheet, level)):
         own = (sheet == number) & (level == height)
         above = shapes[(sheet < number) & (level == height)]
-        shown[own] = shapely.difference(shapes[own], nearby(shapes[own], above))
+        shown[own] = less(shapes[own], nearby(shapes[own], above))
     parts, row = shapely.get_parts(shown, return_index=True)
     kept = shapely.area(parts) > _SPECK
     table = table.iloc[row[kept]].reset_index(drop=True).astype({LEVEL: int})

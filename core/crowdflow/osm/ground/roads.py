@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...layers import polygons_of
+from ...polygons import less, polygons_of, shared
 from ...site.surfaces import CARRIAGEWAY, LEVEL, PAVEMENT, QUIET, THROUGH, TRAFFIC
 from ..tags import number_tag, tag
 from .pieces import gaps_in, nameless, nearby, pieces, strips
@@ -93,14 +93,14 @@ def verges(roads: gpd.GeoDataFrame, pavements: pd.DataFrame) -> pd.DataFrame:
     own = roads[(roads[LEVEL] == 0) & ~roads["tram"]]
     driven = strips(own.geometry, own["half"].to_numpy())
     walked = pavements["geometry"][pavements[LEVEL] == 0].to_numpy()
-    near = shapely.union_all([shapely.Polygon(), *shapely.buffer(driven, _VERGE, quad_segs=2)])
+    driven = driven[np.unique(shapely.STRtree(walked).query(driven, "dwithin", _VERGE)[0])]
+    near = polygons_of(strips(driven, _VERGE))
     both = np.concatenate([driven, walked])
-    gaps = gaps_in(both, _VERGE).difference(polygons_of(both)).intersection(near)
-    gaps = shapely.get_parts(polygons_of(np.array([gaps])))
-    beside = [shapely.STRtree(side).query(gaps, "dwithin", 0.01)[0] for side in (driven, walked)]
-    return nameless(
-        shapely.multipolygons(gaps[np.intersect1d(*beside)]), CARRIAGEWAY, traffic=QUIET
-    )
+    gaps = shapely.get_parts(shared(less(gaps_in(both, _VERGE), polygons_of(both)), near))
+    gaps = gaps[shapely.area(gaps) > 0.1]
+    touching = shapely.STRtree(strips(gaps, 0.01))
+    beside = np.intersect1d(*(touching.query(side, "intersects")[1] for side in (driven, walked)))
+    return pieces(pd.DataFrame(index=beside), gaps[beside], CARRIAGEWAY, traffic=QUIET)
 
 
 def implied_pavements(roads: gpd.GeoDataFrame) -> pd.DataFrame:
@@ -119,8 +119,8 @@ def along_facades(roads: gpd.GeoDataFrame, buildings: np.ndarray) -> pd.DataFram
     bare = _pavement_tag(roads, "left").eq("no") & _pavement_tag(roads, "right").eq("no")
     own = roads[~bare & (roads[LEVEL] == 0)]
     shapes = strips(own.geometry, own["half"].to_numpy())
-    margins = shapely.buffer(buildings, _LEAST_PAVEMENT, quad_segs=2)
-    return pieces(own, shapely.intersection(shapes, nearby(shapes, margins)), PAVEMENT)
+    margins = strips(buildings, _LEAST_PAVEMENT)
+    return pieces(own, shared(shapes, nearby(shapes, margins)), PAVEMENT)
 
 
 def _pavement_tag(roads: gpd.GeoDataFrame, side: str) -> pd.Series:

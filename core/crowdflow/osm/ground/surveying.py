@@ -2,24 +2,36 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from ...feedback import Feedback
-from ...site.surfaces import BARRIER, CYCLE, GREEN, LEVEL, PAVEMENT, RAIL, SHARED, STEPS, SURFACE
+from ...polygons import polygons_of, shared, sound_polygons
+from ...site.surfaces import (
+    BARRIER,
+    CYCLE,
+    GREEN,
+    LEVEL,
+    PAVEMENT,
+    RAIL,
+    SHARED,
+    STEPS,
+    SURFACE,
+    WATER,
+)
 from ..tags import PATHS, is_walkable, tag
 from . import crossings, roads, water
 from .barriers import barriers
 from .levels import levels_of
 from .paths import find_paths, of_surface, passages, underpasses
 from .pieces import gaps_in, nameless, pieces, stacked, strips, without
+from .tiles import Features, tiles
 
 _RAILWAYS = ("rail", "light_rail", "subway", "narrow_gauge", "funicular", "preserved")
 _HALF_TRACK, _HALF_BED, _BETWEEN_TRACKS = 1.4, 2.5, 6.0
+_BEYOND = 50.0  # m round the outermost line
 _PLANTED = 6.0
 """The weight of shrubs and flower beds, which people cross far less readily than a lawn."""
 
@@ -44,26 +56,36 @@ _AREAS: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 
-class Features(NamedTuple):
-    """GDAL's layers of one file, in metres."""
-
-    points: gpd.GeoDataFrame
-    lines: gpd.GeoDataFrame
-    areas: gpd.GeoDataFrame
-
-    def within(self, window: shapely.Geometry) -> Features:
-        """Those that meet a window. The coast is kept whole, as the sea may reach in from afar."""
-        return Features(
-            *(f[f.intersects(window) | (tag(f, "natural") == "coastline")] for f in self)
-        )
-
-
 def survey_ground(
     features: Features, buildings: np.ndarray, feedback: Feedback
 ) -> gpd.GeoDataFrame:
     """Polygons with a ``surface`` and a ``level``. No two surfaces overlap on one level."""
     points, lines, areas = (frame.assign(**{LEVEL: levels_of(frame)}) for frame in features)
     areas = pd.concat([areas, _closed_as_areas(lines)], ignore_index=True)
+    sea = water.sea(lines, areas)
+    bounds = np.round(shapely.total_bounds([*lines.geometry, sea])) + _BEYOND * np.array(
+        [-1, -1, 1, 1]
+    )
+    built = shapely.STRtree(buildings)
+    parts, done = [], 0.0
+    for tile, own in tiles(Features(points, lines, areas), bounds):
+        near = tile.buffer(_BEYOND, join_style="mitre")
+        sheets = _sheets(own, buildings[np.sort(built.query(near))], shared(sea, near)[0])
+        done += tile.area / shapely.box(*bounds).area
+        feedback.progress(min(done, 1.0))
+        parts.append(_joined(stacked(sheets, lines.crs), tile))
+    ground = pd.concat(parts).sort_values([LEVEL, SURFACE], ignore_index=True)
+    if ground[CYCLE].notna().any():
+        feedback.info(
+            f"Signals have no timings in OpenStreetMap. Each gets a cycle of {crossings.CYCLE:g} s "
+            f"with {crossings.GREEN:g} s of green, which you can edit in the ground."
+        )
+    return ground
+
+
+def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) -> list[pd.DataFrame]:
+    """Each kind of ground, from the one that lies on top to the one at the bottom."""
+    points, lines, areas = features
     of = {kind: _tagged(areas, tags) for kind, tags in _AREAS.items()}
     for_walking = tag(areas, "highway").isin((*PATHS, "pedestrian")) & is_walkable(areas)
     for_walking |= tag(areas, "area:highway").isin(("footway", "pedestrian", "traffic_island"))
@@ -82,7 +104,7 @@ def survey_ground(
     def whole(kind: str, surface: str, **fields: object) -> pd.DataFrame:
         return pieces(of[kind], of[kind].geometry, surface, **fields)
 
-    from_the_top = [
+    return [
         barriers(lines, areas, points, ways),
         passages(ways, buildings),
         underpasses(paths),
@@ -108,20 +130,13 @@ def survey_ground(
         roads.verges(streets, of_surface(paths[tag(paths, "footway") == "sidewalk"], PAVEMENT)),
         whole("decks", PAVEMENT, level=1),
         water.streams(lines),
-        water.sea(lines, areas),
+        nameless(sea, WATER, name="Sea"),
         nameless(gaps_in(strips(tracks.geometry, _HALF_BED), _BETWEEN_TRACKS), RAIL),
         whole("works", BARRIER),
         whole("yards", SHARED),
         whole("parks", GREEN),
         whole("squares", PAVEMENT),
     ]
-    ground = _joined(stacked(from_the_top, lines.crs))
-    if ground[CYCLE].notna().any():
-        feedback.info(
-            f"Signals have no timings in OpenStreetMap. Each gets a cycle of {crossings.CYCLE:g} s "
-            f"with {crossings.GREEN:g} s of green, which you can edit in the ground."
-        )
-    return ground
 
 
 def _closed_as_areas(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -139,15 +154,18 @@ def _tagged(areas: gpd.GeoDataFrame, tags: dict[str, tuple[str, ...]]) -> gpd.Ge
     return areas[found & ~hidden & (areas[LEVEL] >= 0)]
 
 
-def _joined(ground: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _joined(ground: gpd.GeoDataFrame, tile: shapely.Geometry) -> gpd.GeoDataFrame:
     """Pieces that differ in nothing become one where they touch, which is easier to edit."""
     fields = [name for name in ground.columns if name != "geometry"]
-    joined = ground.dissolve(fields, as_index=False, dropna=False)
-    # On a millimetre grid, hairlines vanish, and the shapes stay valid when they are reprojected.
-    rounded = shapely.set_precision(shapely.make_valid(np.asarray(joined.geometry)), 1e-3)
-    joined.geometry = shapely.buffer(
-        shapely.buffer(rounded, -2e-3, join_style="mitre"), 1.9e-3, join_style="mitre"
+    groups = ground.groupby(fields, dropna=False, sort=False)
+    joined = ground[groups.cumcount() == 0]
+    shapes = shared(
+        [polygons_of(np.asarray(own)) for _, own in ground.geometry.groupby(groups.ngroup())], tile
     )
-    joined = joined.explode(ignore_index=True)
-    joined = joined[joined.area > 0.01]
-    return joined[[*fields, "geometry"]].sort_values([LEVEL, SURFACE], ignore_index=True)
+    # Without hairlines and pinches, the shapes stay valid when they are reprojected.
+    for metres in (-2e-3, 4e-3, -2.1e-3):
+        shapes = sound_polygons(shapely.buffer(shapes, metres, join_style="mitre"))
+    joined = joined.set_geometry(shapely.simplify(shapes, 1e-3), crs=ground.crs).explode(
+        ignore_index=True
+    )
+    return joined[joined.area > 0.01][[*fields, "geometry"]]

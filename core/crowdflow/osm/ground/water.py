@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...polygons import polygons_of
 from ...site.surfaces import LEVEL, WATER
 from ..tags import has_tag, number_tag, tag
-from .pieces import nameless, pieces, strips
+from .pieces import pieces, strips
 
 _WIDTHS = {"river": 12.0, "canal": 8.0, "stream": 2.0, "drain": 1.0, "ditch": 1.0}
-_OFFSHORE = 500.0
+OFFSHORE = 500.0
 _MOST_MARKS = 30_000
 
 
@@ -36,7 +37,7 @@ def streams(lines: gpd.GeoDataFrame) -> pd.DataFrame:
     return pieces(own, strips(own.geometry, np.where(stated > 0, stated, usual) / 2), WATER)
 
 
-def sea(lines: gpd.GeoDataFrame, areas: gpd.GeoDataFrame) -> pd.DataFrame:
+def sea(lines: gpd.GeoDataFrame, areas: gpd.GeoDataFrame) -> shapely.Geometry:
     """All that is nearer to the right side of a coastline than to any left side.
 
     That needs no closed rings, which an extract seldom has.
@@ -45,16 +46,16 @@ def sea(lines: gpd.GeoDataFrame, areas: gpd.GeoDataFrame) -> pd.DataFrame:
     rings = [shapely.geometry.polygon.orient(island).exterior for island in islands]
     coast = np.array([*lines.geometry[tag(lines, "natural") == "coastline"], *rings], object)
     if not len(coast):
-        return nameless(shapely.Polygon(), WATER)
+        return shapely.Polygon()
     step = max(1.0, shapely.length(coast).sum() / _MOST_MARKS)
     points, line = shapely.get_coordinates(shapely.segmentize(coast, step), return_index=True)
     along = np.diff(points, axis=0)
     kept = (np.diff(line) == 0) & (np.hypot(*along.T) > 0.05)
     middle, along = (points[:-1] + along / 2)[kept], along[kept]
     right = 0.01 * along[:, ::-1] * [1, -1] / np.hypot(*along.T)[:, None]
-    shore = shapely.union_all(shapely.buffer(shapely.simplify(coast, 5), _OFFSHORE, quad_segs=3))
+    shore = shapely.union_all(shapely.buffer(shapely.simplify(coast, 5), OFFSHORE, quad_segs=3))
     marks = shapely.multipoints(np.concatenate([middle + right, middle - right]))
     cells = shapely.get_parts(shapely.voronoi_polygons(marks, extend_to=shore))
     wet = shapely.STRtree(cells).query(shapely.points(middle + right), "within")[1]
     water = shapely.union_all(shapely.make_valid(cells[np.unique(wet)]), grid_size=1e-3)
-    return nameless(shapely.intersection(water, shore).simplify(0.05), WATER, name="Sea")
+    return polygons_of(np.array([shapely.intersection(water, shore).simplify(0.05)]))

@@ -14,8 +14,9 @@ from ...demand.od_matrix import Demand
 from ...feedback import Feedback, Stage
 from ...fields import COUNT, PED_DAY
 from ...io.rasters import Raster
-from ...layers import ANY_KIND, LINES, POLYGONS, checked_layer, optional_layer, polygons_of
+from ...layers import ANY_KIND, LINES, POLYGONS, checked_layer, optional_layer
 from ...network.attractions import attraction_reach
+from ...polygons import polygons_of
 from ...simulation.runs.replication import Simulation
 from ...site.site import Site
 from ..study import Plan, Study

@@ -12,8 +12,9 @@ import shapely
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...io.rasters import Grid
-from ...layers import LINES, POLYGONS, Layer, optional_layer, polygons_of
+from ...layers import LINES, POLYGONS, Layer, optional_layer
 from ...names import names_of
+from ...polygons import polygons_of
 from ...site.walkable import blocked_by, walkable_space
 from ..stepping.walkers import TICK
 from .counting import CountingAreas, CountingLines, steady_flow

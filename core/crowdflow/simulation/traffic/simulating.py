@@ -15,8 +15,9 @@ from ...errors import check_number
 from ...feedback import Feedback, Stage
 from ...fields import COUNT, DESTINATION, GATE, ORIGIN
 from ...io.tables import TableSource
-from ...layers import ANY_KIND, POLYGONS, Layer, checked_layer, optional_layer, polygons_of
+from ...layers import ANY_KIND, POLYGONS, Layer, checked_layer, optional_layer
 from ...names import names_of
+from ...polygons import polygons_of
 from ...site.site import NO_GROUND, USUAL_MARGIN, WIDEST_MARGIN, Site, SiteLayers, read_site
 from ...site.surfaces import SurfaceWeights
 from ..people.model_choice import read_walking
