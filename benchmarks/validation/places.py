@@ -73,11 +73,13 @@ def examine(
         _near(read_features(path, layer, crowdflow.Feedback()).to_crs(crs), outline)
         for layer in ("points", "lines", "multipolygons")
     )
-    lines = lines[~tag(lines, "tunnel").isin(("yes", "culvert"))]
+    below = tag(lines, "tunnel").isin(("yes", "culvert"))
+    subways = _around(lines[below & tag(lines, "highway").isin(_ON_FOOT) & (lines.length < 60)], 3)
+    lines = lines[~below]
     raised = has_tag(lines, "bridge") | (number_tag(lines, "layer") > 0)
     highway, marked = tag(lines, "highway"), tag(points, "highway") == "crossing"
-    bridges = _around(lines[raised & (highway != "")], 8).union(
-        _around(areas[tag(areas, "man_made").isin(("bridge", "pier"))], 0)
+    bridges = _around(lines[raised & (highway != "")], 10).union(
+        _around(areas[tag(areas, "man_made") == "pier"], 0)
     )
     crossings = _around(lines[tag(lines, "footway") == "crossing"], 4).union(
         _around(points[marked | tag(points, "railway").str.contains("crossing")], 7)
@@ -118,7 +120,7 @@ def examine(
     return Findings(
         on_water_or_rails=share(rails.union(water)),
         through_fences=int(shapely.intersects(solid, walks).sum()),
-        on_through_roads=share(_around(roads, lanes * 1.6)),
+        on_through_roads=share(_around(roads, lanes * 1.6).difference(subways)),
         arrived=result.people["t_end"].notna().mean(),
         hottest_at_the_edge=int(shapely.dwithin(outline.boundary, hottest, 2).sum()),
     )

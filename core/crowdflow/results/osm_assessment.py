@@ -28,7 +28,7 @@ _HIGHEST_COUNT = 47_000.0
 """The most people a day that the Stockholm model was tested on."""
 
 _SURROUNDINGS = 60.0
-_COUNTED = 300.0
+_COUNTED = 100.0
 _TOWN = 3000  # buildings; dividing more than these into plots takes longer than all the rest
 
 
@@ -64,7 +64,7 @@ def assess_osm(
 ) -> OsmAssessment:
     """:func:`import_osm`, and then :func:`assess` with all its layers, the ground included.
 
-    Of a large town, the result has the counts of the streets within 300 m of the area.
+    Of a large town, the result has the counts of the streets within 100 m of the margin.
     """
     log = Stage(feedback)
     check_number("The margin", margin, 0, WIDEST_MARGIN)

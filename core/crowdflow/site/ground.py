@@ -26,6 +26,7 @@ from .surfaces import (
     GREEN_TIME,
     HEAVIEST,
     LEVEL,
+    OVER_OR_UNDER,
     PASSAGE,
     PAVEMENT,
     QUIET,
@@ -42,8 +43,6 @@ from .walkable import WALL_THICKNESS
 
 _LINE_WIDTHS = {BARRIER: WALL_THICKNESS, CARRIAGEWAY: 7.0, CROSSING: 4.0, RAIL: 3.0, SHARED: 4.0}
 _LINE_WIDTH = 2.0
-_FOOTBRIDGE = 3.0
-"""The weight of a footbridge over a road, which stands for the climb to it."""
 
 _WHOLLY = 0.98
 
@@ -203,7 +202,7 @@ def _with_bridges(street: pd.DataFrame, raised: pd.DataFrame) -> pd.DataFrame:
     footways = raised[raised[SURFACE].isin((PAVEMENT, PASSAGE))]
     over_roads = footways.assign(
         shape=shared(footways["shape"].to_numpy(), roads),
-        **{WEIGHT: np.maximum(footways[WEIGHT], _FOOTBRIDGE)},
+        **{WEIGHT: np.maximum(footways[WEIGHT], OVER_OR_UNDER)},
     )
     raised = raised.assign(**{SURFACE: raised[SURFACE].replace(PASSAGE, PAVEMENT)})
     over_roads = over_roads.assign(**{SURFACE: PAVEMENT})

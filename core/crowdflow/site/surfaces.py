@@ -42,6 +42,9 @@ WEIGHTS = {
 }
 """A second on a surface feels as long as this many seconds on a pavement. These are assumptions."""
 
+OVER_OR_UNDER = 3.0
+"""The weight of a footbridge or a subway across a road, which stands for its steps or ramps."""
+
 HEAVIEST = 1000.0
 
 SurfaceWeights = Union[str, Mapping[str, float], None]

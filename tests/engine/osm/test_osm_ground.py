@@ -35,6 +35,10 @@ WAYS = [
     ([(-150, -60), (0, -60), (250, -60)], {"railway": "rail"}),
     ([(100, -75), (100, -45)], {"highway": "footway", "bridge": "yes", "layer": "1"}),
     ([(120, -75), (120, -45)], {"highway": "footway", "tunnel": "yes", "layer": "-1"}),
+    (ring(-140, 70, -100, 80), {"man_made": "bridge", "layer": "1"}),
+    ([(-140, 75), (-100, 75)], {"railway": "rail", "bridge": "yes", "layer": "1"}),
+    ([(-60, -12), (-60, 12)], {"highway": "footway", "tunnel": "yes", "layer": "-1"}),
+    ([(60, 39.5), (80, 39.5)], {"highway": "footway"}),
     ([(100, -45), (100, -38)], {"highway": "steps"}),
     ([(250, 100), (-150, 100)], {"natural": "coastline"}),
     ([(50, 100), (50, 130)], {"man_made": "pier"}),
@@ -88,6 +92,10 @@ def imported(town):
         ((100, -60), "pavement", {"level": 1}),
         ((120, -60), "passage", {"level": -1}),
         ((100, -41), "steps", {}),
+        ((-120, 75), "rail", {"level": 1}),
+        ((-120, 79), None, {"level": 1}),
+        ((-60, 3), "crossing", {"weight": 3}),
+        ((70, 40.5), "water", {}),
         ((100, 140), "water", {}),
         ((100, 95), None, {}),
         ((50, 120), "pavement", {}),
@@ -99,7 +107,7 @@ def test_each_place_has_its_surface(imported, point, surface, more):
     ground = imported.ground[imported.ground["level"] == more.get("level", 0)]
     here = ground[ground.contains(shapely.Point(ORIGIN + point))]
     assert list(here["surface"]) == ([surface] if surface else [])
-    assert {name: here[name].iloc[0] for name in more} == more
+    assert not surface or {name: here[name].iloc[0] for name in more} == more
 
 
 def test_no_two_surfaces_overlap(imported):

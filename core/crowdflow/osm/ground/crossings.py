@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from ...polygons import shared
-from ...site.surfaces import CROSSING, LEVEL, PAVEMENT, SURFACE, THROUGH, TRAFFIC
-from ..tags import tag
+from ...site.surfaces import CROSSING, LEVEL, OVER_OR_UNDER, PAVEMENT, SURFACE, THROUGH, TRAFFIC
+from ..tags import has_tag, tag
 from .pieces import nearby, pieces, strips
 
 CYCLE, GREEN = 90.0, 30.0
@@ -19,6 +19,7 @@ _HALF_WIDTH = 2.0
 _SAME_PLACE = 3.0
 _JUNCTION = 30.0
 _PROLONGED = 3.0
+_LONGEST_SUBWAY = 60.0
 
 
 def road_crossings(
@@ -35,6 +36,22 @@ def road_crossings(
         pieces(found[signal], shapes[signal], CROSSING, cycle=CYCLE, green=GREEN),
         pieces(found[~signal], shapes[~signal], CROSSING),
     ]
+
+
+def subways(paths: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, driven: np.ndarray) -> pd.DataFrame:
+    """A short tunnel under a road serves as a crossing, whose weight stands for its ramps."""
+    outdoors = ~has_tag(paths, "indoor") & (tag(paths, "level").isin(("", "-1")))
+    own = paths[
+        (paths[LEVEL] < 0)
+        & (paths[SURFACE] == PAVEMENT)
+        & outdoors
+        & (paths.length < _LONGEST_SUBWAY)
+    ]
+    own = own.iloc[np.unique(roads[roads[LEVEL] == 0].sindex.query(own.geometry, "crosses")[0])]
+    shapes = strips([_prolonged(line) for line in own.geometry], _HALF_WIDTH, "flat")
+    return pieces(
+        own, shared(shapes, nearby(shapes, driven)), CROSSING, level=0, weight=OVER_OR_UNDER
+    )
 
 
 def level_crossings(ways: gpd.GeoDataFrame, tracks: gpd.GeoDataFrame) -> pd.DataFrame:

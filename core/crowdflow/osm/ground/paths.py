@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...polygons import less
 from ...site.surfaces import LEVEL, PASSAGE, PAVEMENT, SHARED, STEPS, SURFACE
 from ..tags import PATHS, WELCOME, is_walkable, number_tag, tag
 from .pieces import nearby, pieces, strips
@@ -44,6 +45,18 @@ def of_surface(paths: gpd.GeoDataFrame, surface: str) -> pd.DataFrame:
 def underpasses(paths: gpd.GeoDataFrame) -> pd.DataFrame:
     own = paths[paths[LEVEL] < 0]
     return pieces(own, strips(own.geometry, own["half"].to_numpy()), PASSAGE)
+
+
+def decks(bridges: gpd.GeoDataFrame, ways: gpd.GeoDataFrame, viaducts: np.ndarray) -> pd.DataFrame:
+    """The outlines of the bridges that carry a public way, less the part that carries trains."""
+    raised = ways[ways[LEVEL] > 0]
+    bridge, way = raised.sindex.query(bridges.geometry, "intersects")
+    carried = shapely.intersection(
+        np.asarray(bridges.geometry)[bridge], np.asarray(raised.geometry)[way]
+    )
+    bridges = bridges.iloc[np.unique(bridge[shapely.length(carried) > _NARROWEST])]
+    shapes = np.asarray(bridges.geometry)
+    return pieces(bridges, less(shapes, nearby(shapes, viaducts)), PAVEMENT, level=1)
 
 
 def passages(ways: gpd.GeoDataFrame, buildings: np.ndarray) -> pd.DataFrame:

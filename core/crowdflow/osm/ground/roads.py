@@ -128,4 +128,8 @@ def _pavement_tag(roads: gpd.GeoDataFrame, side: str) -> pd.Series:
     for key in ("sidewalk:both", f"sidewalk:{side}"):
         plain = tag(roads, key).where(tag(roads, key) != "", plain)
     barred = roads["tram"] | tag(roads, "highway").str.startswith("motorway")
-    return plain.mask(barred | (plain == "") & (tag(roads, "foot") == "no"), "no")
+    flyover = (roads[LEVEL] > 0) & tag(roads, "oneway").isin(("yes", "-1"))
+    unlikely = (tag(roads, "foot") == "no") | flyover & tag(roads, "highway").str.contains(
+        "trunk|_link"
+    )
+    return plain.mask(barred | (plain == "") & unlikely, "no")

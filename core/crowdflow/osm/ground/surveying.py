@@ -25,7 +25,7 @@ from ..tags import PATHS, is_walkable, tag
 from . import crossings, roads, water
 from .barriers import barriers
 from .levels import levels_of
-from .paths import find_paths, of_surface, passages, underpasses
+from .paths import decks, find_paths, of_surface, passages, underpasses
 from .pieces import gaps_in, nameless, pieces, stacked, strips, without
 from .tiles import Features, tiles
 
@@ -95,8 +95,10 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
     traffic_free = np.concatenate([precincts.geometry, strips(malls.geometry, 6.0)])
     streets = roads.find_roads(lines, traffic_free, points[crossings.has_signal(points)])
     ways = pd.concat([paths, streets[is_walkable(streets)]], ignore_index=True)
-    tracks = lines[tag(lines, "railway").isin(_RAILWAYS) & (lines[LEVEL] == 0)]
-    tracks = tracks[tag(tracks, "highway") == ""]
+    rails = lines[tag(lines, "railway").isin(_RAILWAYS) & (tag(lines, "highway") == "")]
+    rails, tracks = rails[rails[LEVEL] >= 0], rails[rails[LEVEL] == 0]
+    viaducts = strips(rails.geometry[rails[LEVEL] > 0], 2 * _HALF_BED)
+    pools = water.pools(areas)
     (through, quiet), medians = roads.carriageways(streets), roads.medians(streets)
     through_core, quiet_core = roads.carriageways(streets, core=True)
     road_space = np.concatenate([sheet["geometry"] for sheet in (through, quiet, medians)])
@@ -109,26 +111,28 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
         passages(ways, buildings),
         underpasses(paths),
         crossings.level_crossings(ways, tracks),
-        pieces(tracks, strips(tracks.geometry, _HALF_TRACK), RAIL),
+        pieces(rails, strips(rails.geometry, _HALF_TRACK), RAIL),
         *crossings.road_crossings(paths, streets, points, road_space),
+        crossings.subways(paths, streets, road_space),
         through_core,
         without(quiet_core, medians),
         of_surface(paths, STEPS),
-        of_surface(paths[tag(paths, "footway") != "crossing"], PAVEMENT),
         whole("platforms", PAVEMENT),
+        water.beside_paths(pools, ways),
+        of_surface(paths[tag(paths, "footway") != "crossing"], PAVEMENT),
         roads.along_facades(streets, buildings),
         through,
         without(quiet, medians),
         of_surface(paths, PAVEMENT),
         without(of_surface(paths, SHARED), medians),
-        water.pools(areas),
+        pools,
         whole("beds", GREEN, weight=_PLANTED),
         whole("lawns", GREEN),
         pieces(precincts, precincts.geometry, PAVEMENT),
         medians,
         roads.implied_pavements(streets),
         roads.verges(streets, of_surface(paths[tag(paths, "footway") == "sidewalk"], PAVEMENT)),
-        whole("decks", PAVEMENT, level=1),
+        decks(of["decks"], ways, viaducts),
         water.streams(lines),
         nameless(sea, WATER, name="Sea"),
         nameless(gaps_in(strips(tracks.geometry, _HALF_BED), _BETWEEN_TRACKS), RAIL),

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...polygons import polygons_of
+from ...polygons import less, polygons_of
 from ...site.surfaces import LEVEL, WATER
 from ..tags import has_tag, number_tag, tag
-from .pieces import pieces, strips
+from .pieces import nearby, pieces, strips
 
 _WIDTHS = {"river": 12.0, "canal": 8.0, "stream": 2.0, "drain": 1.0, "ditch": 1.0}
 OFFSHORE = 500.0
@@ -27,6 +27,14 @@ def pools(areas: gpd.GeoDataFrame) -> pd.DataFrame:
     )
     own = areas[wet & (areas[LEVEL] == 0) & ~has_tag(areas, "covered")]
     return pieces(own, own.geometry, WATER)
+
+
+def beside_paths(water: pd.DataFrame, ways: gpd.GeoDataFrame) -> pd.DataFrame:
+    """The water, less the ways that run into it. A path along the bank covers none of it."""
+    ways, shapes = ways[ways[LEVEL] == 0], water["geometry"].to_numpy()
+    lines = np.asarray(ways.geometry)
+    fords = strips(shapely.intersection(lines, nearby(lines, shapes)), ways["half"].to_numpy())
+    return water.assign(geometry=less(shapes, nearby(shapes, fords)))
 
 
 def streams(lines: gpd.GeoDataFrame) -> pd.DataFrame:
