@@ -137,7 +137,7 @@ def animation() -> Steps:
     yield from until(lambda: clock.currentFrameNumber() > 20, 30)
     clock.pause()
     clock.setCurrentFrameNumber(400)
-    show_only("Trajectories", "Gates")
+    show_only("Trajectories", "ground")
     yield from picture("walking")
     clock.setNavigationMode(type(clock.navigationMode())(0))
     close_panel("Temporal")
@@ -183,6 +183,13 @@ def report() -> Steps:
     yield
 
 
+def from_osm() -> Steps:
+    choose("Assess a place from")
+    dialog = opened(QDialog, "OpenStreetMap")
+    yield from picture("assess-osm", dialog)
+    dialog.close()
+
+
 def designer() -> Steps:
     for number, chain in enumerate(("Streets to heat map", "Evacuation", "Two networks")):
         choose("Open a chain", chain)
@@ -220,7 +227,7 @@ def batch() -> Steps:
 def everything() -> Steps:
     iface.mainWindow().setGeometry(0, 0, 1400, 860)
     close_panel("Browser")
-    for part in (first_heat_map, animation, alternatives, report, designer, batch):
+    for part in (first_heat_map, animation, alternatives, report, from_osm, designer, batch):
         yield from part()
 
 

@@ -138,7 +138,7 @@ def _run(options: dict[str, Any], folder: Path, console: Feedback) -> tuple[str,
     if "osm" in options:
         result = assess_osm(arguments.pop("osm"), **arguments, feedback=console)
     else:
-        result = assess(**{"buildings": None, **arguments}, feedback=console)
+        result = assess(buildings=arguments.pop("buildings", None), **arguments, feedback=console)
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".crowdflow-", dir=folder) as drafts:
         _write(result, *(Path(drafts, name) for name in files))

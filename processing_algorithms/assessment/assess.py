@@ -41,4 +41,5 @@ class Assess(Algorithm):
         crowds.people(None),
         crowds.trajectories(False),
         crowds.desire_lines(None),
+        crowds.WALKABLE_AREA,
     )

@@ -56,4 +56,5 @@ class AssessOsm(Algorithm):
         crowds.od(None),
         crowds.people(None),
         crowds.trajectories(None),
+        crowds.WALKABLE_AREA,
     )

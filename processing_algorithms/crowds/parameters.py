@@ -261,6 +261,13 @@ def visits(wanted: bool | None) -> Raster:
     return Raster("VISITS", "Visits", text, wanted=wanted, style=heat("people/m²/h"))
 
 
+WALKABLE_AREA = Raster(
+    "WALKABLE_AREA",
+    "Walkable area",
+    "The m² of floor that each cell stands for. Times the density, it gives the people there.",
+    wanted=None,
+    style=heat("m²"),
+)
 FURTHER_MAPS = (
     Raster(
         "PEAK_DENSITY",
@@ -283,13 +290,7 @@ FURTHER_MAPS = (
         wanted=None,
         style=heat("people/m²"),
     ),
-    Raster(
-        "WALKABLE_AREA",
-        "Walkable area",
-        "The m² of floor that each cell stands for. Times the density, it gives the people there.",
-        wanted=None,
-        style=heat("m²"),
-    ),
+    WALKABLE_AREA,
 )
 SUMMARY = Features(
     "SUMMARY",

@@ -1,7 +1,9 @@
-"""Small OpenStreetMap files, drawn in metres near Helsinki."""
+"""Small OpenStreetMap files, drawn in metres near Helsinki. QGIS's Python imports this too."""
 
+import numpy as np
 import pyproj
-from scenes import CRS, ORIGIN
+
+CRS, ORIGIN = "EPSG:32635", np.array([385_000.0, 6_672_000.0])
 
 
 def write_osm(path, ways, nodes):

@@ -153,14 +153,15 @@ def painted(layer, view, moment=None):
     )
 
 
-def person_seconds(path):
+def person_seconds(path, walkable_area=None):
     raster = gdal.Open(str(path))
     values = raster.ReadAsArray()
-    return (
-        values[values >= 0].sum()
-        * raster.GetGeoTransform()[1] ** 2
-        * float(raster.GetMetadataItem("DURATION_S"))
+    room = (
+        gdal.Open(str(walkable_area)).ReadAsArray()
+        if walkable_area
+        else raster.GetGeoTransform()[1] ** 2
     )
+    return (values * room)[values >= 0].sum() * float(raster.GetMetadataItem("DURATION_S"))
 
 
 def command(*arguments, **variables):

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 from make_zip import make_zip
-from runs import HELSINKI, ROOT, column, command, person_seconds, qgis_process
+from runs import HELSINKI, ROOT, SAMPLE, column, command, person_seconds, qgis_process
 
 
 @pytest.fixture
@@ -63,15 +63,17 @@ def test_the_zip_sets_itself_up_and_does_the_main_job(profile, tmp_path):
     assert not status, printed
     compiled = sorted(tmp_path.rglob("*.nbc"))
 
-    status, printed = qgis_process("assess", profile, **job)
-    assert not status, printed
+    job["WALKABLE_AREA"] = tmp_path / "room.tif"
+    for more in ({"GROUND": f"{SAMPLE}|layername=ground", "DURATION": 60}, {}):
+        status, printed = qgis_process("assess", profile, **job, **more)
+        assert not status, printed
     walked = [
         end - start
         for start, end in zip(column(job["PEOPLE"], "t_start"), column(job["PEOPLE"], "t_end"))
     ]
-    assert len(walked) > 300 and person_seconds(job["DENSITY"]) == pytest.approx(
-        sum(walked), rel=0.001
-    )
+    assert len(walked) > 300 and person_seconds(
+        job["DENSITY"], job["WALKABLE_AREA"]
+    ) == pytest.approx(sum(walked), rel=0.001)
     assert compiled and sorted(tmp_path.rglob("*.nbc")) == compiled, (
         "a kernel was compiled after the set-up"
     )

@@ -19,6 +19,7 @@ from ...network.attractions import attraction_reach
 from ...polygons import polygons_of
 from ...simulation.runs.replication import Simulation
 from ...site.site import Site
+from ...site.surfaces import CLOSED
 from ..study import Plan, Study
 from .changes import Changes, changed_plan, opened
 from .experience import Experience
@@ -66,6 +67,8 @@ class Trials:
             counts = study.counts(plan._replace(plots=plots), segments, Stage(log, 0.05, 0.2))
         if "new_obstacles" in changes:
             self._warn_if_outside(changes["new_obstacles"], log)
+        if "new_streets" in changes:
+            _warn_of_closed_ground(changes["new_streets"], site, log)
         return self._outcome(plan, site, counts, log)
 
     def _outcome(self, plan: Plan, site: Site, counts: gpd.GeoDataFrame, log: Feedback) -> Outcome:
@@ -111,6 +114,17 @@ class Trials:
                 f"{new.label}: {new.features(outside)} lies outside the study area, and changes "
                 "nothing. To shut a street there, give it as a closure."
             )
+
+
+def _warn_of_closed_ground(streets: gpd.GeoDataFrame, site: Site, log: Feedback) -> None:
+    new = checked_layer(streets, "new streets", [LINES], log, site.area.crs)
+    closed = polygons_of(site.walked.ground.shapes_of(*CLOSED)) if site.walked.ground else None
+    blocked = shapely.intersects(new.shapes, closed)
+    if blocked.any():
+        log.warn(
+            f"{new.label}: {new.features(blocked)} crosses water, rails or a barrier in the "
+            "simulated area. It changes the streets' counts, but no one walks on it there."
+        )
 
 
 class _Unheard(Feedback):

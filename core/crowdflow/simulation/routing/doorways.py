@@ -67,7 +67,7 @@ def share_out_exits(walls: Walls, spots: Spots, walkers: np.ndarray) -> None:
         weight = 1 / (5 * _NEAR + walkers["remaining"][which]) ** 2
         order = np.argsort(near - far, kind="stable")
         share = (np.cumsum(weight[order]) - weight[order] / 2) / weight.sum()
-        size = min(len(front), max(width_for(np.array(len(which))), NO_THRONG) / _STRIP)
+        size = min(len(front), max(float(width_for(len(which))), NO_THRONG) / _STRIP)
         middle = np.searchsorted(spots.xy[front] @ left, np.average(at @ left, weights=weight))
         first = np.clip(middle - size / 2, 0, len(front) - size)
         chosen, which = front[(first + share * size).astype(int)], which[order]

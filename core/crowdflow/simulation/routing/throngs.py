@@ -17,7 +17,7 @@ _CELL, _PACKED = 10.0, 120
 NO_THRONG = 5.0  # m of stream
 
 
-def width_for(people: np.ndarray) -> np.ndarray:
+def width_for(people: np.ndarray | int) -> np.ndarray | float:
     return people / (_STRETCH * _EASY_DENSITY)
 
 
