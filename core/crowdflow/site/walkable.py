@@ -91,6 +91,7 @@ def walkable_space(
     if space.core.is_empty:
         raise InputError(
             f"{label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that the "
-            "obstacles do not cover it, and that its CRS is right."
+            "obstacles, or water, rails and barriers in the ground, do not cover it, and that its "
+            "CRS is right."
         )
     return space

@@ -171,3 +171,15 @@ def test_real_squares_are_walked_as_they_are_built(name):
     found = places.examine(path, area, crowdflow.assess_osm(path, area, walks=0, trajectories=True))
     assert found.on_water_or_rails == found.through_fences == 0 and found.on_through_roads < 0.05
     assert found.arrived > 0.995 and found.hottest_at_the_edge <= 25
+
+
+@needs_shared
+def test_without_the_ground_the_same_checks_fail():
+    found = {}
+    for name in ("rome", "lund"):
+        path, area = places.place(name)
+        osm = crowdflow.import_osm(path)
+        bare = crowdflow.assess(osm.streets, osm.buildings, osm.markets, area, trajectories=True)
+        found[name] = places.examine(path, area, bare)
+    assert found["rome"].through_fences > 10 and found["rome"].on_through_roads > 0.05
+    assert found["lund"].on_water_or_rails > 0.01

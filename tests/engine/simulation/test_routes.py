@@ -93,6 +93,24 @@ def test_the_wait_at_a_signal_follows_its_formula(cycle, green):
     assert found == pytest.approx(expected, rel=0.15)
 
 
+def test_a_crowd_at_the_kerb_waits_for_green_too():
+    ground = layer(
+        box(15, 0, 25, 10),
+        box(15, 3, 25, 7),
+        surface=["carriageway", "crossing"],
+        cycle=[None, 60],
+        green=[None, 15],
+    )
+    run = walk(
+        box(0, 0, 40, 10), line(0, 0, 0, 10), line(40, 0, 40, 10), ground, people=200, duration=400
+    )
+    times = crowdflow.measure_trajectories(run.trajectories, layer(line(17, 0, 17, 10))).crossings[
+        "t"
+    ]
+    by_second = np.bincount((times % 60).astype(int), minlength=60)
+    assert max(np.roll(by_second, shift)[:20].sum() for shift in range(60)) >= 196
+
+
 def test_a_long_red_is_worth_a_walk_to_the_next_crossing():
     shapes = box(0, 3, 60, 10), box(8, 3, 12, 10), box(23, 3, 27, 10)
     for green, direct in ((110, 1), (10, 0)):

@@ -9,7 +9,7 @@ import numpy as np
 from ...compiled import inlined
 from ...site.paving import Paving, patch_at
 
-_LOOK_AHEAD = 0.5
+_LOOK_AHEAD, _OFF_THE_KERB = 0.5, 1.5
 
 
 def draw_phases(paving: Paving, random: np.random.Generator) -> np.ndarray:
@@ -19,14 +19,19 @@ def draw_phases(paving: Paving, random: np.random.Generator) -> np.ndarray:
 
 @inlined
 def obey_signals(paving: Paving, phases: np.ndarray, time: float, walker: Any) -> None:
-    """Someone who has stepped onto the road finishes crossing it, whatever the light shows."""
-    x, y = walker["x"], walker["y"]
-    here = patch_at(paving, x, y)
-    ahead = patch_at(paving, x + _LOOK_AHEAD * walker["ex"], y + _LOOK_AHEAD * walker["ey"])
+    """Someone who is out on the road finishes crossing it, whatever the light shows.
+
+    Those whom a crowd has pushed along the kerb, or just off it, wait with the others.
+    """
+    x, y, ex, ey = walker["x"], walker["y"], walker["ex"], walker["ey"]
+    ahead = patch_at(paving, x + _LOOK_AHEAD * ex, y + _LOOK_AHEAD * ey)
+    if ahead["road"] and ahead["signal"] < 0 and walker["corner"] >= 0 and not walker["by_corners"]:
+        ahead = patch_at(paving, walker["aim_x"], walker["aim_y"])
     signal, red = int(ahead["signal"]), False
     if signal >= 0 and signal != walker["signal"]:
         red = (time + phases[signal] * ahead["cycle"]) % ahead["cycle"] >= ahead["green"]
-        red = red and (walker["at_red"] or not here["road"])
+        behind = patch_at(paving, x - _OFF_THE_KERB * ex, y - _OFF_THE_KERB * ey)
+        red = red and (walker["at_red"] or not (behind["road"] and patch_at(paving, x, y)["road"]))
     if not red:
         walker["signal"] = signal
     walker["at_red"] = red
