@@ -63,8 +63,10 @@ class Menu:
             "Assess a place…",
             lambda: self._dialog("crowdflow:assess", _by_their_names()),
         )
-        from_osm = partial(self._dialog, "crowdflow:assessosm", {})
-        self._add(self._menu, "Assess a place from OpenStreetMap…", from_osm)
+        from_osm = partial(self._dialog, "crowdflow:assessosm")
+        self._add(
+            self._menu, "Assess a place from OpenStreetMap…", lambda: from_osm(_by_their_names())
+        )
         compare = partial(self._dialog, "crowdflow:comparealternatives")
         self._add(self._menu, "Compare alternatives…", lambda: compare(_by_their_names()))
         self._add(self._menu, "Play trajectories", partial(play, iface))

@@ -50,7 +50,7 @@ def main(folder: Path) -> None:
     import processing
     from crowdflow_qgis.crowd_qgis_plugin.paths import SAMPLE
     from crowdflow_qgis.crowd_qgis_plugin.sample import CREDIT, add_sample
-    from crowdflow_qgis.crowd_qgis_plugin.styles.ground import lift
+    from crowdflow_qgis.crowd_qgis_plugin.styles.order import move
     from crowdflow_qgis.processing_algorithms.crowds.parameters import SMOOTH
     from processing.gui.Postprocessing import handleAlgorithmResults
 
@@ -85,7 +85,7 @@ def main(folder: Path) -> None:
         made[name].setName(title)
     tree = project.layerTreeRoot()
     for name in ("COUNTS", "DENSITY", "PLAN", "GATES"):
-        lift(made[name].id())
+        move(made[name].id())
     for name in ("streets", "markets", "ground"):
         tree.findLayer(sample[name].id()).setItemVisibilityChecked(False)
     view = sample["area"].extent()

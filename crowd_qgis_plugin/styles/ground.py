@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from qgis.core import (
     QgsEditorWidgetSetup,
     QgsFeatureRequest,
     QgsFillSymbol,
-    QgsProject,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QColor
 
 from .colours import map_colours
 
-_QUIET, _SIGNAL = "#cfcfcf", "#e8836b"
+_QUIET, _SIGNAL = "#dadada", "#a58fcf"
 
 
 def ground(layer: QgsVectorLayer, _added: list[str]) -> None:
@@ -56,16 +52,6 @@ def plan(layer: QgsVectorLayer, _added: list[str]) -> None:
         if name in present and (look["cover"] or look["edge"])
     ]
     _apply(layer, rules)
-    QTimer.singleShot(0, partial(lift, layer.id()))  # it may not be in the legend yet
-
-
-def lift(layer_id: str) -> None:
-    """Put a layer above the others of its group."""
-    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
-    if node is not None:
-        group = node.parent()
-        group.insertChildNode(0, node.clone())
-        group.removeChildNode(node)
 
 
 def _by_level() -> QgsFeatureRequest.OrderBy:

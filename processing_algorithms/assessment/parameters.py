@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
+from ...crowd_qgis_plugin.styles.order import under_rasters
 from ..counts import parameters as counts
 from ..crowds import parameters as crowds
 from ..framework.layer_inputs import Layer
@@ -53,7 +54,7 @@ def predicted(wanted: bool | None, extends: tuple[str, ...]) -> Features:
         LINES,
         extends,
         wanted=wanted,
-        style=counts.PEOPLE_A_DAY,
+        style=under_rasters(counts.PEOPLE_A_DAY),
     )
 
 

@@ -6,6 +6,7 @@ from functools import partial
 
 from ...crowd_qgis_plugin.compatibility import LINES, POINTS, POLYGONS, TABLE
 from ...crowd_qgis_plugin.styles import ground
+from ...crowd_qgis_plugin.styles.order import on_top
 from ...crowd_qgis_plugin.styles.rasters import crowding, heat
 from ...crowd_qgis_plugin.styles.vectors import categorised, graduated, plain
 from ...crowd_qgis_plugin.styles.walks import walking
@@ -253,7 +254,9 @@ def density(wanted: bool | None) -> Raster:
 
 def plan(wanted: bool | None) -> Features:
     text = "The obstacles and the ground as they were simulated, to draw above the heat map."
-    return Features("PLAN", "Walls and ground", text, POLYGONS, wanted=wanted, style=ground.plan)
+    return Features(
+        "PLAN", "Walls and ground", text, POLYGONS, wanted=wanted, style=on_top(ground.plan)
+    )
 
 
 def visits(wanted: bool | None) -> Raster:

@@ -48,7 +48,10 @@ def test_one_algorithm_gives_a_smooth_map_with_the_walls_above_it(town):
     outputs = dict.fromkeys(("DENSITY", "PLAN", "GROUND", "ENTRANCES", "COUNTS"), TEMPORARY)
     run("assessosm", load=True, INPUT=town, AREA=rectangle(-40, -40, 70, 40), WALKS=50, **outputs)
     QCoreApplication.processEvents()
-    assert QgsProject.instance().layerTreeRoot().layerOrder()[0].name() == "Walls and ground"
+    order = [layer.name() for layer in QgsProject.instance().layerTreeRoot().layerOrder()]
+    assert order[0] == "Walls and ground" and order.index("Density") < order.index(
+        "Predicted pedestrians"
+    )
     assert {"obstacle", "carriageway", "water"} <= set(rules(loaded()["Walls and ground"]))
     assert loaded()["Density"].resamplingStage() == Qgis.RasterResamplingStage.Provider
 

@@ -31,7 +31,7 @@ class Measure(NamedTuple):
 MEASURES = {
     "people_km": Measure("Walking on the streets", "people-km a day", 1),
     "markets": Measure("Markets within a walk of 500 m", "markets", 1),
-    "people": Measure("People through the area", "people"),
+    "people": Measure("People who arrive", "people"),
     "delay": Measure("Delay", "s for each person", -1, 10.0),
     "detour": Measure("Detour", "%", -1, 20.0),
     "peak_density": Measure("Peak density", "people/m²", -1, 1.0),

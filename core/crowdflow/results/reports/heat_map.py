@@ -16,10 +16,11 @@ from scipy import ndimage
 
 from ...io.rasters import Raster
 from ...simulation.runs.replication import Simulation
-from .figures import ORANGE, plain
+from .figures import plain
 from .maps import draw_lines, map_axes
 
 _COLOURS = json.loads(Path(__file__).with_name("map_colours.json").read_text("utf-8"))
+_GATES = "#222222"  # a warm colour would pass for a crowd
 _PIXELS = 1200
 _MOST_NAMES = 20
 
@@ -58,11 +59,11 @@ def density_map(result: Simulation, gates: gpd.GeoDataFrame, area: gpd.GeoDataFr
     draw_lines(
         axes, area.to_crs(crs).boundary, color="#444444", linewidth=0.6, linestyle=(0, (5, 4))
     )
-    draw_lines(axes, gates.geometry, color=ORANGE, linewidth=1.2)
+    draw_lines(axes, gates.geometry, color=_GATES, linewidth=0.7)
     named = gates if len(gates) <= _MOST_NAMES else gates[gates["gate"].str.fullmatch(r"G\d+")]
     for name, point in zip(named["gate"], shapely.get_coordinates(named.centroid.values)):
         box = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8}
-        axes.annotate(plain(name), point, color=ORANGE, ha="center", va="center", size=6, bbox=box)
+        axes.annotate(plain(name), point, color=_GATES, ha="center", va="center", size=6, bbox=box)
     return axes
 
 

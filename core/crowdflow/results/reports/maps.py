@@ -90,7 +90,7 @@ def count_scale(*counts: gpd.GeoDataFrame) -> tuple[float, float]:
 
 
 def difference_map(change: Raster, density: Raster, most: float) -> str:
-    axes, extent = raster_axes(change)
+    axes, extent = _raster_axes(change)
     walls = np.where(np.isnan(resampled(density, change.grid)), 0.0, np.nan)
     axes.imshow(walls, cmap=ListedColormap([_GREY]), extent=extent, interpolation="nearest")
     image = axes.imshow(
@@ -131,7 +131,7 @@ def change_maps(changes: Mapping[str, gpd.GeoDataFrame], density: Raster) -> dic
     return pictures
 
 
-def raster_axes(raster: Raster) -> tuple[Any, tuple[float, ...]]:
+def _raster_axes(raster: Raster) -> tuple[Any, tuple[float, ...]]:
     west, south, east, north = bounds = raster.grid.bounds
     axes = map_axes(bounds + 0.03 * (east - west) * np.array([-1, -1, 1, 1]))
     return axes, (west, east, south, north)

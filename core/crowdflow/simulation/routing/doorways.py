@@ -60,17 +60,33 @@ def share_out_exits(walls: Walls, spots: Spots, walkers: np.ndarray) -> None:
             continue
         ahead /= np.hypot(*ahead)
         left = np.array([-ahead[1], ahead[0]])
-        strip = (spots.xy[own] @ left // _STRIP).astype(int)
-        order = np.lexsort((spots.xy[own] @ ahead, strip))
-        front = own[order[np.diff(strip[order], prepend=strip.min() - 1) != 0]]
+        front = own[_facing(spots.xy[own], ways, ahead, left)]
         near, far = (np.hypot(*(spots.xy[end] - at).T) for end in front[[0, -1]])
         weight = 1 / (5 * _NEAR + walkers["remaining"][which]) ** 2
         order = np.argsort(near - far, kind="stable")
         share = (np.cumsum(weight[order]) - weight[order] / 2) / weight.sum()
         size = min(len(front), max(float(width_for(len(which))), NO_THRONG) / _STRIP)
-        middle = np.searchsorted(spots.xy[front] @ left, np.average(at @ left, weights=weight))
+        middle = np.searchsorted(
+            np.sort(spots.xy[front] @ left), np.average(at @ left, weights=weight)
+        )
         first = np.clip(middle - size / 2, 0, len(front) - size)
         chosen, which = front[(first + share * size).astype(int)], which[order]
         seen = in_sight(walls, at[order], spots.xy[chosen])
         walkers["goal_x"][which[seen]], walkers["goal_y"][which[seen]] = spots.xy[chosen[seen]].T
         walkers["target"][which[seen]] = spots.target[chosen[seen]]
+
+
+def _facing(
+    points: np.ndarray, ways: np.ndarray, ahead: np.ndarray, left: np.ndarray
+) -> np.ndarray:
+    """The points on the sides of an exit that a crowd's two flanks can see, from right to left."""
+    seen = []
+    for angle in np.quantile(np.arctan2(ways @ left, ways @ ahead), (0.1, 0.9)):
+        view = np.cos(angle) * ahead + np.sin(angle) * left
+        strip = (points @ np.array([-view[1], view[0]]) // _STRIP).astype(int)
+        order = np.lexsort((points @ view, strip))
+        seen.append(order[np.diff(strip[order], prepend=strip.min() - 1) != 0])
+    rows = np.concatenate(seen)
+    rows = rows[np.unique(points[rows] // _STRIP, axis=0, return_index=True)[1]]
+    behind = (points @ ahead).max() + _NEAR - points[rows] @ ahead
+    return rows[np.argsort(np.arctan2((points[rows] - points.mean(axis=0)) @ left, behind))]
