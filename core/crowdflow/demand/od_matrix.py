@@ -27,7 +27,7 @@ from ..fields import (
 from ..io.tables import TableSource
 from ..layers import ANY_KIND, LINES, Layer, optional_layer
 from ..network.segments import Segments, read_streets
-from ..site.site import Site, SiteLayers, margin_for, read_site
+from ..site.site import NO_GROUND, Site, SiteLayers, margin_for, read_site
 from ..site.standing import on_best_ground, spots_along
 from .balancing import balance, draw_whole_people, round_keeping_totals
 from .crossings import Crossings, find_crossings, with_cut_ends
@@ -126,6 +126,8 @@ def od_matrix(
         margin=margin_for(margin, ground),
     )
     site = read_site(drawn, feedback)
+    if ground is None:
+        feedback.info(NO_GROUND)
     return find_demand(streets, site, entrances, period=period, rules=rules, feedback=feedback)
 
 
