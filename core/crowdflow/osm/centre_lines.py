@@ -9,12 +9,14 @@ import shapely
 
 from ..feedback import Feedback
 from ..network.segments import number_nodes, straight_pieces
+from .detours import indispensable
 from .tags import PATHS, ROADS
 
 LINK = "link"
 """The ``highway`` of a line that was added to keep the network joined."""
 
 _MOSTLY = 0.8
+_A_STEP = 3.0  # m; a road that begins abreast of an end also leads on
 _SAMPLES = np.linspace(0.05, 0.95, 10)
 
 
@@ -72,15 +74,19 @@ def to_centre_lines(
         nodes[dropped], np.flatnonzero(np.bincount(nodes[~dropped].ravel()) == 1)
     )
     for row, side in zip(*np.nonzero(np.isin(nodes[roads.index], road_ends))):
-        links = np.append(links, _way_on(roads, row, side, walls, 2 * reach))
-        level = np.append(level, roads["level"].iloc[row])
+        sequels = edges["level"][(nodes == nodes[roads.index[row], side]).any(axis=1) & twin]
+        height = sequels.iloc[0] if len(sequels) else roads["level"].iloc[row]
+        links = np.append(links, _way_on(roads, row, side, height, walls, 2 * reach))
+        level = np.append(level, height)
+    added = gpd.GeoDataFrame({"highway": LINK, "level": level}, geometry=links, crs=ways.crs)
+    added = added[added.length > 0]
+    dropped &= ~indispensable(edges, nodes, dropped, added, reach)
     feedback.info(
         f"Centre lines: {edges.length[dropped & ~twin].sum() / 1000:.1f} km of pavements and "
         f"crossings and {edges.length[dropped & twin].sum() / 1000:.1f} km of second carriageways "
-        f"were merged into their streets, with {len(links):,} links."
+        f"were merged into their streets. {len(added):,} short links keep the paths joined."
     )
-    added = gpd.GeoDataFrame({"highway": LINK, "level": level}, geometry=links, crs=ways.crs)
-    return pd.concat([edges[~dropped], added[added.length > 0]], ignore_index=True)
+    return pd.concat([edges[~dropped], added], ignore_index=True)
 
 
 def _ways_to(
@@ -103,16 +109,25 @@ def _ways_to(
 
 
 def _way_on(
-    roads: gpd.GeoDataFrame, row: int, side: int, walls: shapely.STRtree, furthest: float
+    roads: gpd.GeoDataFrame,
+    row: int,
+    side: int,
+    level: int,
+    walls: shapely.STRtree,
+    furthest: float,
 ) -> np.ndarray:
-    """From the end of a road whose sequel was dropped, to the nearest road that lies ahead."""
+    """From the end of a road whose sequel was dropped, to the nearest road that leads on.
+
+    ``level`` is that of the sequel, which may be a bridge.
+    """
     end, before = shapely.get_coordinates(roads.geometry.iloc[row])[[-1, -2] if side else [0, 1]]
     near = roads.iloc[roads.sindex.query(shapely.Point(end), "dwithin", distance=furthest)]
-    nearest = shapely.get_coordinates(
-        shapely.shortest_line(np.asarray(near.geometry), shapely.Point(end))
-    )[::2]
+    step_on = shapely.Point(end + _A_STEP * (end - before) / np.hypot(*(end - before)))
+    nearest = shapely.get_coordinates(shapely.shortest_line(np.asarray(near.geometry), step_on))[
+        ::2
+    ]
     ahead = near[(nearest - end) @ (end - before) > 0]
-    return _ways_to(shapely.points([end]), roads["level"].to_numpy()[[row]], ahead, walls, furthest)
+    return _ways_to(shapely.points([end]), np.array([level]), ahead, walls, furthest)
 
 
 def _second_carriageways(edges: gpd.GeoDataFrame, reach: float) -> np.ndarray:

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+import shapely
 from osm_files import write_osm
 from scenes import SHARED, Log, needs_shared
 
@@ -65,6 +66,53 @@ def test_twin_carriageways_that_are_drawn_the_same_way(tmp_path):
     ways = [([(0, y), (200, y)], {**tags, "oneway": way}) for y, way in ((0, "yes"), (12, "-1"))]
     streets = imported(tmp_path, ways).streets
     assert streets.length.sum() == pytest.approx(200, abs=0.1) and set(streets["maxspeed"]) == {40}
+
+
+@pytest.mark.parametrize("longer_side", [0, 12])
+@pytest.mark.parametrize("bridge", [{"bridge": "yes", "layer": "1"}, {}])
+def test_twin_carriageways_stay_joined_whichever_side_is_kept(tmp_path, longer_side, bridge):
+    """The longer side of each named stretch is kept, so the kept side changes at the bridge."""
+
+    def twins(start, stop, bulging, **tags):
+        sides = [
+            [(start, y), ((start + stop) / 2, y + 2 * (y == bulging)), (stop, y)] for y in (0, 12)
+        ]
+        tags |= {"highway": "primary", "oneway": "yes"}
+        return [(sides[0], tags), (sides[1][::-1], tags)]
+
+    ways = [
+        *twins(0, 100, 0, name="South road"),
+        *twins(100, 160, longer_side, name="Long bridge", **bridge),
+        *twins(160, 260, 0, name="North road"),
+    ]
+    streets = crowdflow.segment_map(imported(tmp_path, ways).streets).segments
+    ends = streets.geometry.union_all().convex_hull.exterior.coords
+    first, last = (
+        streets.iloc[:1].set_geometry([shapely.Point(p)], crs=streets.crs)
+        for p in (min(ends), max(ends))
+    )
+    walk = crowdflow.distance_matrix(streets, first, last)["metres"]
+    assert len(walk) == 1 and 255 < walk[0] < 290 and streets.length.sum() < 290
+
+
+def test_a_short_one_way_piece_is_not_taken_for_a_second_carriageway(tmp_path):
+    """It runs against the rest of its street, and is the only way from one side to the other."""
+    lane, cross = {"highway": "residential", "name": "Lane", "oneway": "yes"}, ROAD[1]
+    ways = [
+        ([(0, 0), (100, 0)], lane),
+        ([(120, 0), (100, 0)], lane),
+        ([(100, -100), (100, 0)], cross),
+        ([(120, -100), (120, 0), (120, 100)], cross),
+    ]
+    streets = crowdflow.segment_map(imported(tmp_path, ways).streets)
+    assert "island" not in set(streets.problems["problem"])
+    assert streets.segments.length.sum() == pytest.approx(420, abs=1)
+
+
+def test_a_short_path_that_is_the_only_way_between_two_roads_stays(tmp_path):
+    roads = [([(0, y), (100, y), (200, y)], {"highway": "residential"}) for y in (0, 25)]
+    streets = imported(tmp_path, [*roads, ([(100, 0), (100, 25)], {"highway": "footway"})]).streets
+    assert streets.length[streets["highway"] == "footway"].sum() == pytest.approx(25, abs=0.1)
 
 
 def test_stops_under_their_other_tags_count_once(tmp_path):
