@@ -7,22 +7,29 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 
-from ..counts.estimation.tallies import CountFields
 from ..counts.loading import AnyModelSource
-from ..demand.od_matrix import Demand, Period
+from ..demand.od_matrix import Demand
 from ..feedback import Feedback, Stage
 from ..io.tables import TableSource
-from ..simulation.people.model_choice import read_walking
-from ..simulation.runs.replication import Runs, Simulation, Trajectories
+from ..simulation.runs.replication import Simulation, Trajectories
 from ..site.surfaces import SurfaceWeights
-from .counting import read_counting
 from .plan import Plan
-from .study import Scenery, Study
+from .study_options import StudyOptions
 
 
 @dataclass(frozen=True)
 class Assessment(Simulation, Demand):
-    """A simulation, with the steps that led to it. ``settings`` is for the report."""
+    """The result of :func:`assess`: a simulation, with the steps that led to it.
+
+    Attributes
+    ----------
+    area
+        The study area, as it was given.
+    settings
+        The inputs in words, as the report lists them.
+    warnings
+        Every warning of the run.
+    """
 
     area: gpd.GeoDataFrame
     counts: gpd.GeoDataFrame
@@ -65,52 +72,20 @@ def assess(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> Assessment:
-    """Segment map, predictors, counts, OD matrix and simulation, each with its defaults.
+    """Predict the pedestrians on each street, and simulate them in one area.
 
-    ``obstacles`` stand in people's way as ``buildings`` do, but are no part of the predictors.
-    People come in ``margin`` metres outside the area: 30 by default with ``ground``, else 0. Runs
-    are added until the maps hold ``walks`` people.
+    This runs the whole chain: the segment map, the count model, :func:`od_matrix` and
+    :func:`simulate`. People walk around both ``buildings`` and ``obstacles``, but only the
+    buildings affect the counts. ``local_counts`` are read as in :func:`estimate_counts`.
 
-    ``count_model`` is ``stockholm``, ``melbourne``, ``pooled`` or a model. ``local_counts`` adapt
-    any of them, and are read as :func:`estimate_counts` reads its counts.
+    References
+    ----------
+    Berghauser Pont et al. (2023) couple a network model to a simulation in this way. See
+    :doc:`simulation` in the manual.
     """
-    log = Stage(feedback)
-    plan = Plan(
-        streets=streets,
-        buildings=buildings,
-        markets=markets,
-        plots=plots,
-        transit=transit,
-        unlinks=unlinks,
-        obstacles=obstacles,
-        entrances=entrances,
-        ground=ground,
-    )
-    study = Study(
-        scenery=Scenery(
-            area=area, margin=margin, surface_weights=surface_weights, elevation=elevation
-        ),
-        period=Period(hour=hour, duration=duration, profile=profile),
-        counting=read_counting(
-            plan,
-            log,
-            model=count_model,
-            counts=local_counts,
-            fields=CountFields(count=count_field, hours=hours, per_hour=per_hour, profile=profile),
-            default_speed=default_speed,
-            cap=cap,
-        ),
-        walking=read_walking(log, model=model, mix=population),
-        mix=population,
-        runs=Runs(
-            seed=seed,
-            replications=replications,
-            walks=walks,
-            trajectories=trajectories,
-            scheduler=scheduler,
-        ),
-        cell_size=cell_size,
-    )
+    given = dict(locals())
+    log, plan = Stage(feedback), Plan.among(given)
+    study = StudyOptions.among(given).study(plan, log)
     site = study.checked_base(plan, log)
     segments = study.segments(plan, Stage(log, 0, 0.05))
     counts = study.counted(plan, segments, Stage(log, 0.05, 0.4)).streets

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -26,6 +26,12 @@ class Plan(NamedTuple):
     entrances: gpd.GeoDataFrame | None = None
     ground: gpd.GeoDataFrame | None = None
     new_ground: tuple[gpd.GeoDataFrame, ...] = ()
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, object]) -> Plan:
+        """The layers among the arguments of a public function."""
+        layers: dict = {role: arguments[role] for role in cls._fields if role in arguments}
+        return cls(**layers)
 
 
 def merged(

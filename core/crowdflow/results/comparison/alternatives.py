@@ -9,35 +9,30 @@ from dataclasses import dataclass
 from functools import partial
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-from shapely.errors import ShapelyError
 
 from ...computing.memory import Memory, key_of
-from ...counts.estimation.tallies import CountFields
 from ...counts.loading import AnyModelSource
-from ...demand.od_matrix import Period
-from ...errors import InputError, check_number
-from ...feedback import Feedback, Stage
+from ...errors import InputError
+from ...feedback import Feedback, Serious, Stage
 from ...io.rasters import Raster
 from ...io.tables import TableSource
-from ...simulation.people.model_choice import read_walking
-from ...simulation.runs.replication import Runs
 from ...site.surfaces import SurfaceWeights
-from ..counting import read_counting
 from ..judgement.bottlenecks import bottlenecks
 from ..plan import Plan
-from ..study import Scenery, Study
+from ..study_options import StudyOptions
 from .changes import BASE, Changes, by_alternative, check_layers
 from .densities import compare_densities
 from .gathering import (
-    Named,
     as_files,
+    check_replications,
     layers_in_words,
     none_left,
     of_the_base,
+    share_of_the_base,
     stacked,
     tell_ranking,
+    try_each,
 )
 from .measures import PLANS, Card
 from .outcomes import FEWER_SERVED, Outcome, Trials, Walked
@@ -48,11 +43,29 @@ _BASES, _OUTCOMES = Memory[Trials](1), Memory[Outcome](12)
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each table has a column ``alternative``, and each mapping is by that name.
+    """The result of :func:`compare_alternatives`.
 
-    ``changes`` holds :func:`compare_streets` of ``ped_day``. ``gains`` has a point where trips
-    begin or end, with their ``trips`` a day, the ``hours`` and the ``seconds`` for each trip that
-    they save, and those ``cut_off``. The other parts are for the report.
+    Each table has a column ``alternative``, and each dictionary has those names as its keys.
+
+    Attributes
+    ----------
+    densities
+        Each alternative's mean density, in people/m².
+    differences
+        Each alternative's density minus the base's, as from :func:`compare_densities`.
+    outcomes
+        Each alternative's ``counts``, ``demand`` and ``simulation``, and its measures in each of
+        the ``runs``.
+    weights
+        Each measure's share of the score. It is empty if no weights were given.
+    settings
+        The inputs in words, as the report lists them.
+    warnings
+        Every warning of the run.
+    area
+        The study area, as it was given.
+    card
+        The titles and units of the measures, for the report.
     """
 
     scorecard: pd.DataFrame
@@ -110,71 +123,43 @@ def compare_alternatives(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> Comparison:
-    """Run :func:`assess` on the base, send the same trips through each alternative, and score them.
+    """Route the same trips through each planning alternative, and rank the alternatives.
 
-    ``alternatives`` maps each name to its layers: ``{"Bridge": {"new_streets": bridge}}``.
-    ``new_streets``, ``closed_streets``, ``new_obstacles``, ``new_ground``, ``new_markets``,
-    ``new_homes``, ``new_workplaces`` and ``new_stops`` change the base; ``streets``, ``buildings``,
-    ``markets`` and ``obstacles`` take the place of the base's. Without ``weights``, the score is
-    the person-hours a day that an alternative saves. An alternative that fails is listed in the
-    ranking, with the reason. A second call reuses the base and the alternatives that are unchanged.
+    The base is run as in :func:`assess`. Give each alternative as a dictionary of layers:
+    ``{"Bridge": {"new_streets": bridge}}``.
+
+    These keys change the base: ``new_streets``, ``closed_streets``, ``new_obstacles``,
+    ``new_ground``, ``new_markets``, ``new_homes``, ``new_workplaces`` and ``new_stops``. These keys
+    replace a layer of the base: ``streets``, ``buildings``, ``markets`` and ``obstacles``.
+
+    An alternative that fails is listed in the ranking, with the reason. A second call reuses the
+    base, and every alternative that has not changed.
+
+    References
+    ----------
+    The method is Crowdflow's own. The levels of service are from Fruin (1971). See :doc:`comparing`
+    in the manual.
     """
     given = of_the_base(locals())
     log, key = Stage(feedback), key_of(given)
-    check_number("The number of replications, which give the noise,", replications, 2, whole=True)
+    check_replications(replications)
     shares, proposals = read_weights(weights), by_alternative(alternatives)
-    plan = Plan(**{role: deepcopy(given[role]) for role in Plan._fields if role in given})
-    area, local_counts, profile = deepcopy((area, local_counts, profile))  # a memory may keep them
-    study = Study(
-        scenery=Scenery(
-            area=area, margin=margin, surface_weights=surface_weights, elevation=elevation
-        ),
-        period=Period(hour=hour, duration=duration, profile=profile),
-        counting=read_counting(
-            plan,
-            log,
-            model=count_model,
-            counts=local_counts,
-            fields=CountFields(count=count_field, hours=hours, per_hour=per_hour, profile=profile),
-            default_speed=default_speed,
-            cap=cap,
-        ),
-        walking=read_walking(log, model=model, mix=population),
-        mix=population,
-        runs=Runs(seed=seed, replications=replications, scheduler=scheduler),
-        cell_size=cell_size,
-    )
-    unranked = _refused(plan, proposals, log)
-    edges = np.linspace(0, 1, len(proposals) + 2)
-    trials = _BASES.recall(key, partial(Trials, study, plan), Stage(log, *edges[:2]), "The base")
-    base, said = deepcopy(trials.base), list(log.warnings)
+    plan, options = deepcopy((Plan.among(given), StudyOptions.among(given)))  # a memory keeps them
+    study = options.study(plan, log)
+    refused = _refused(plan, proposals, log)
+    first = Stage(log, 0, share_of_the_base(proposals))
+    trials = _BASES.recall(key, partial(Trials, study, plan), first, "The base")
+    outcomes, differences = {BASE: deepcopy(trials.base)}, {}
 
-    outcomes, differences = {BASE: base}, {}
-    for number, (name, layers) in enumerate(proposals.items(), 1):
-        if name in unranked:
-            continue
-        log.info(f"Alternative {number} of {len(proposals)}: {name}")
-        own = Named(Stage(log, *edges[number : number + 2]), name, said)
-        try:
-            work = partial(trials.run, deepcopy(layers))
-            outcome = deepcopy(
-                _OUTCOMES.recall(key and key_of(key, layers), work, own, f"'{name}'")
-            )
-            if outcome.walked:
-                differences[name] = _difference(trials.walked, outcome.walked, own)
-        except (InputError, ShapelyError, MemoryError) as error:
-            unranked[name] = f"Failed: {str(error) or 'out of memory'}"
-            own.warn(unranked[name])
-            continue
+    def attempt(name: str, layers: Changes, own: Feedback) -> str | None:
+        work = partial(trials.run, deepcopy(layers))
+        outcome = deepcopy(_OUTCOMES.recall(key and key_of(key, layers), work, own, f"'{name}'"))
+        if outcome.walked:
+            differences[name] = _difference(trials.walked, outcome.walked, own)
         outcomes[name] = outcome
-        if outcome.walked and outcome.walked.served < trials.walked.served - FEWER_SERVED:
-            unranked[name] = (
-                f"Not ranked: {1 - outcome.walked.served:.0%} of its people cannot get through, "
-                "so its other measures look better than they are."
-            )
-            own.warn(unranked[name])
-    if len(outcomes) == 1:
-        raise none_left(unranked)
+        return _unequal_service(outcome.walked, trials.walked)
+
+    unranked = try_each("Alternative", proposals, attempt, log, refused)
 
     runs = {name: outcome.trial for name, outcome in outcomes.items()}
     order = ranking(runs, shares, unranked)
@@ -193,7 +178,7 @@ def compare_alternatives(
         weights=shares,
         settings={**study.settings(plan, replications), **layers_in_words(proposals)},
         warnings=log.warnings,
-        area=area,
+        area=deepcopy(area),
         gains=stacked({name: own.gains for name, own in moved.items()}),
     )
 
@@ -206,10 +191,19 @@ def _refused(plan: Plan, proposals: Mapping[str, Changes], log: Feedback) -> dic
             check_layers(plan, layers)
         except InputError as error:
             reasons[name] = f"Failed: {error}"
-            log.warn(f"'{name}': {reasons[name]}")
+            log.warn(Serious(f"'{name}': {reasons[name]}"))
     if len(reasons) == len(proposals):
         raise none_left(reasons)
     return reasons
+
+
+def _unequal_service(own: Walked | None, base: Walked) -> str | None:
+    if own is None or own.served >= base.served - FEWER_SERVED:
+        return None
+    return (
+        f"Not ranked: {1 - own.served:.0%} of its people cannot reach their destination. Their "
+        "absence makes its other measures look better than they are."
+    )
 
 
 def _difference(base: Walked, other: Walked, log: Feedback) -> Raster:

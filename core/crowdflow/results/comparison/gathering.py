@@ -1,16 +1,16 @@
-"""Bringing the results and the messages of several alternatives together."""
+"""Running several alternatives, and bringing their results and their messages together."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import geopandas as gpd
 import pandas as pd
+from shapely.errors import ShapelyError
 
-from ...errors import InputError
-from ...feedback import Feedback, Stage
+from ...errors import InputError, check_number
+from ...feedback import Feedback, Serious, Stage
 from ...inputs.layers import described
 from ...io.rasters import Raster
 from .changes import Changes
@@ -28,7 +28,48 @@ class Named(Stage):
             super().warn(type(message)(f"'{self._name}': {message}"))
 
 
-def of_the_base(arguments: Mapping[str, Any]) -> dict[str, Any]:
+def try_each(
+    noun: str,
+    alternatives: Mapping[str, Changes],
+    attempt: Callable[[str, Changes, Feedback], str | None],
+    log: Stage,
+    refused: Mapping[str, str] | None = None,
+) -> dict[str, str]:
+    """Run each alternative after the base, so that one which fails does not stop the others.
+
+    ``attempt`` keeps its own result, and returns why it cannot be ranked, if it cannot. This
+    returns all such reasons, by name, with those of the alternatives that were ``refused`` before.
+    """
+    unranked, said, failed = dict(refused or {}), list(log.warnings), len(refused or {})
+    step = share_of_the_base(alternatives)
+    for number, (name, layers) in enumerate(alternatives.items(), 1):
+        if name in unranked:
+            continue
+        log.info(f"{noun} {number} of {len(alternatives)}: {name}")
+        own = Named(Stage(log, number * step, (number + 1) * step), name, said)
+        try:
+            reason = attempt(name, layers, own)
+        except (InputError, ShapelyError, MemoryError) as error:
+            reason, failed = f"Failed: {str(error) or 'out of memory'}", failed + 1
+        if reason:
+            unranked[name] = reason
+            own.warn(Serious(reason))
+    if failed == len(alternatives):
+        raise none_left(unranked)
+    return unranked
+
+
+def share_of_the_base(alternatives: Mapping[str, Changes]) -> float:
+    """Of the progress bar. Each alternative gets as much."""
+    return 1 / (len(alternatives) + 1)
+
+
+def check_replications(replications: int) -> None:
+    """The noise cannot be told from fewer than two."""
+    check_number("The number of replications", replications, 2, whole=True)
+
+
+def of_the_base(arguments: Mapping[str, object]) -> dict[str, object]:
     """Those of a comparison's arguments that its base depends on."""
     others = "alternatives", "weights", "feedback"
     return {name: value for name, value in arguments.items() if name not in others}
@@ -68,6 +109,6 @@ def tell_ranking(order: pd.DataFrame, unit: str, log: Feedback) -> None:
     for row in order.dropna(subset="rank").itertuples():
         log.info(
             f"{row.rank}. {row.alternative}: {row.score:+,.2f}{unit} ({row.low:+,.2f} to "
-            f"{row.high:+,.2f}). This place holds in {row.holds:.0f}% of the draws. "
+            f"{row.high:+,.2f}). It keeps this rank in {row.holds:.0f}% of the random draws. "
             f"{'' if pd.isna(row.note) else row.note}"
         )

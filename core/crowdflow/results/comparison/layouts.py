@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import geopandas as gpd
 import pandas as pd
 
 from ...computing.memory import Memory, key_of
-from ...errors import InputError, check_number
+from ...errors import InputError
 from ...feedback import Feedback, Stage
 from ...io.rasters import Raster
 from ...io.tables import TableSource
@@ -26,13 +26,14 @@ from ...site.site import SiteLayers
 from .changes import BASE, Changes, by_alternative
 from .crowding import SiteCrowding
 from .gathering import (
-    Named,
     as_files,
+    check_replications,
     layers_in_words,
-    none_left,
     of_the_base,
+    share_of_the_base,
     stacked,
     tell_ranking,
+    try_each,
 )
 from .measures import EVACUATIONS, LAYOUTS, Card
 from .outcomes import FEWER_SERVED
@@ -48,14 +49,20 @@ _LAYOUTS = Memory[tuple[Account, Trial]](12)
 class LayoutComparison:
     """The result of :func:`compare_layouts`.
 
+    Each table has a column ``alternative``, with the name of the layout.
+
     Attributes
     ----------
-    ranking, scorecard : DataFrame
-        As for :func:`compare_alternatives`.
-    usage : GeoDataFrame
-        The use of each exit, gate, connector and facility, in each ``alternative``.
-    simulations : dict
+    simulations
         The whole result of each layout's simulation, by its name.
+    weights
+        Each measure's share of the score. It is empty if no weights were given.
+    settings
+        The inputs in words, as the report lists them.
+    warnings
+        Every warning of the run.
+    card
+        The titles and units of the measures, for the report.
     """
 
     ranking: pd.DataFrame
@@ -86,12 +93,16 @@ class _Use:
     gates: gpd.GeoDataFrame | None
 
     def __post_init__(self) -> None:
-        given = [field.name for field in fields(self) if getattr(self, field.name) is not None]
+        given = self.given
         if given not in (["occupants", "exits"], ["itineraries", "facilities"], ["od", "gates"]):
             raise InputError(
                 f"The people are given as: {', '.join(given) or 'nothing'}. Give one pair only: "
                 "occupants and exits, itineraries and facilities, or an OD table and gates."
             )
+
+    @property
+    def given(self) -> list[str]:
+        return [name for name, layer in vars(self).items() if layer is not None]
 
     def run(self, setup: Setup, duration: float, rules: Rules, log: Stage) -> Account:
         if self.occupants is not None:
@@ -128,16 +139,20 @@ def compare_layouts(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> LayoutComparison:
-    """Send the same people through each layout of a hall, and rank the layouts.
+    """Simulate the same people in several layouts of a hall, and rank the layouts.
 
-    ``alternatives`` maps each layout's name to its layers: ``{"Wide": {"connectors": stairs}}``.
-    ``new_obstacles`` are added to the base; ``area``, ``obstacles``, ``connectors``, ``doors``,
-    ``exits``, ``facilities`` and ``gates`` take the place of the base's. Without ``weights``, the
-    score is the journey time saved for each person, or in an evacuation the total time saved.
+    Give each layout as a dictionary of layers: ``{"Wide": {"connectors": stairs}}``. The key
+    ``new_obstacles`` adds to the base. These keys replace a layer of the base: ``area``,
+    ``obstacles``, ``connectors``, ``doors``, ``exits``, ``facilities`` and ``gates``.
+
+    References
+    ----------
+    The method is Crowdflow's own. Ranks are found as in :func:`compare_alternatives`. See
+    :doc:`scenes` in the manual.
     """
     given = of_the_base(locals())
     log, key = Stage(feedback), key_of(given)
-    check_number("The number of replications, which give the noise,", replications, 2, whole=True)
+    check_replications(replications)
     use = _Use(occupants, exits, itineraries, facilities, od, gates)
     card = LAYOUTS if occupants is None else EVACUATIONS
     if design_flow is not None and card is LAYOUTS:
@@ -165,22 +180,12 @@ def compare_layouts(
         result = people.run(changed, duration, Rules(design_flow=design_flow), Stage(own))
         return result, Trial(_measures(result.people, crowding[0]))
 
-    step, unranked = 1 / (len(layouts) + 1), {}
-    done = {BASE: walk(BASE, {}, Stage(log, 0, step))}
-    said, base = list(log.warnings), done[BASE][1]
-    for number, (name, layers) in enumerate(layouts.items(), 1):
-        log.info(f"Layout {number} of {len(layouts)}: {name}")
-        own = Named(Stage(log, number * step, (number + 1) * step), name, said)
-        try:
-            done[name] = walk(name, layers, own)
-        except InputError as error:
-            unranked[name] = f"Failed: {error}"
-        else:
-            unranked |= _unequal_service(name, done[name][1], base, card, own)
-        if name in unranked:
-            own.warn(unranked[name])
-    if len(done) == 1:
-        raise none_left(unranked)
+    def attempt(name: str, layers: Changes, own: Feedback) -> str | None:
+        done[name] = walk(name, layers, own)
+        return _unequal_service(done[name][1], done[BASE][1], card, own)
+
+    done = {BASE: walk(BASE, {}, Stage(log, 0, share_of_the_base(layouts)))}
+    unranked = try_each("Layout", layouts, attempt, log)
 
     trials = {name: trial for name, (_, trial) in done.items()}
     order = ranking(trials, shares, unranked, card)
@@ -200,10 +205,10 @@ def compare_layouts(
 def _refuse_unused(layouts: Mapping[str, Changes], use: _Use) -> None:
     for name, layers in layouts.items():
         for role in _OF_THE_USE:
-            if role in layers and getattr(use, role) is None:
+            if role in layers and role not in use.given:
                 raise InputError(
-                    f"The layout '{name}' has other {role}, and the base has no {role}. Give the "
-                    "base's too, or take that layer out."
+                    f"The layout '{name}' has other {role}, but the base has no {role}. Add that "
+                    "layer to the base, or remove it from the layout."
                 )
 
 
@@ -233,20 +238,19 @@ def _measures(people: pd.DataFrame, crowding: SiteCrowding) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True).join(services)
 
 
-def _unequal_service(
-    name: str, own: Trial, base: Trial, card: Card, log: Feedback
-) -> dict[str, str]:
+def _unequal_service(own: Trial, base: Trial, card: Card, log: Feedback) -> str | None:
     """Times are those of the people who arrive, so a layout gains by losing its slowest."""
     more = own.runs["people"].mean() - base.runs["people"].mean()
     allowed = 0.0 if card is EVACUATIONS else FEWER_SERVED * base.runs["people"].mean()
     if more > allowed:
         log.warn(
-            f"{more:,.1f} more people arrive than in the base. The score counts their times, and "
-            "gives no credit for their arrival. Compare 'People who arrive' first."
+            f"{more:,.1f} more people arrive than in the base. The score includes their journey "
+            "times, but does not reward the layout for letting them arrive. Compare 'People who "
+            "arrive' first."
         )
     if more >= -allowed:
-        return {}
-    return {
-        name: f"Not ranked: {-more:,.1f} fewer people arrive than in the base, and its times look "
-        "better without them."
-    }
+        return None
+    return (
+        f"Not ranked: {-more:,.1f} fewer people arrive than in the base. Their absence makes its "
+        "times look better than they are."
+    )

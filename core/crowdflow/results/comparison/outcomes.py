@@ -69,11 +69,21 @@ class Outcome:
     def runs(self) -> pd.DataFrame:
         return self.trial.runs
 
-    def __getattr__(self, name: str) -> object:
-        """Scripts read ``demand``, ``simulation``, ``peak_density`` and ``served`` from here."""
-        if name in ("demand", "simulation", "peak_density", "served"):
-            return getattr(self.walked, name, None)
-        raise AttributeError(name)
+    @property
+    def demand(self) -> Demand | None:
+        return self.walked.demand if self.walked else None
+
+    @property
+    def simulation(self) -> Simulation | None:
+        return self.walked.simulation if self.walked else None
+
+    @property
+    def peak_density(self) -> Raster | None:
+        return self.walked.peak_density if self.walked else None
+
+    @property
+    def served(self) -> float | None:
+        return self.walked.served if self.walked else None
 
 
 class Trials:
@@ -157,8 +167,8 @@ class Trials:
             if not rerouted:
                 raise
         log.warn(
-            "Its obstacles block ways that people use today, so site_time leaves out the detours "
-            "round them. If they block a street, close that street too."
+            "Its obstacles block routes that people use today, and site_time does not include "
+            "the detours that this causes. If they block a street, close that street too."
         )
         return replace(self.walked, left_out=True)
 
@@ -217,6 +227,7 @@ class Trials:
         near = shapely.intersects(new.shapes[new.present], self._site.space.outline)
         if not near.all():
             log.warn(
-                f"{new.label}: {new.features(new.present[~near])} lies outside the study area, and "
-                "changes nothing. To shut or add a street there, give it as a closed or a new one."
+                f"{new.label} has features that lie outside the study area "
+                f"({new.features(new.present[~near])}), where they change nothing. To close or "
+                "add a street there, use 'closed streets' or 'new streets'."
             )

@@ -15,7 +15,6 @@ from ...demand.trips.rerouting import COST, CUT_OFF, HOUR, reroute
 from ...demand.trips.trees import Net, Search, explore, forget, new_search
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage, Unheard
-from ..counting import read_counting
 from ..plan import Plan
 from .candidates import Ends
 from .setting_out import outline_in, today_in, with_intervals
@@ -42,20 +41,28 @@ def critical_links(
     seed: int = 1,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Find the streets whose closure would cost most walking time.
+    """Find the streets whose closure would cost the most walking time.
 
-    Streets are tried in the order of their people times the way round them, which is about the
-    most that a closure can cost. A trip that is cut off counts as losing an hour.
-    The result can be the ``closed_streets`` of :func:`compare_alternatives`.
+    A closure costs at most about the street's users times the detour around it, so streets are
+    tried in that order. A trip that is no longer possible counts as losing one hour. You can use
+    the result as the ``closed_streets`` of :func:`compare_alternatives`.
+
+    References
+    ----------
+    The method is Crowdflow's own. See :doc:`where-to-build` in the manual.
     """
     log = Stage(feedback)
     check_number("The length of dead ends", dead_ends)
     check_number("The number of streets to try", tries, 1, whole=True)
     check_number("The number of results", count, 1, whole=True)
-    plan = Plan(streets, buildings, markets, transit=transit, unlinks=unlinks)
-    fields = CountFields(count=count_field, hours=hours, per_hour=per_hour)
-    counting = read_counting(plan, log, model=count_model, counts=local_counts, fields=fields)
-    today = today_in(plan, counting, seed, Stage(log, 0, 0.4))
+    today = today_in(
+        Plan(streets, buildings, markets, transit=transit, unlinks=unlinks),
+        Stage(log, 0, 0.4),
+        model=count_model,
+        counts=local_counts,
+        fields=CountFields(count=count_field, hours=hours, per_hour=per_hour),
+        seed=seed,
+    )
     trips, graph = today.trips, today.trips.graph
     ends, outline = Ends(today), outline_in(area, today, log)
     edges = np.flatnonzero(
@@ -69,7 +76,7 @@ def critical_links(
             "length of dead ends to 0."
         )
     if small.any():
-        log.info(f"{small.sum():,} stretches that only lead into dead ends are not tried.")
+        log.info(f"{small.sum():,} stretches of street lead only into dead ends, and are skipped.")
     edges = edges[~small]
     at_most = trips.people[edges] * _ways_round(net, new_search(net), graph.ends, edges) / HOUR
     order = np.argsort(-at_most, kind="stable")
@@ -83,8 +90,9 @@ def critical_links(
             break
         if done == tries:
             log.info(
-                f"{done:,} streets were tried. None of the others is likely to cost more than "
-                f"{most:,.0f} person-hours a day; try more streets to be sure of those below that."
+                f"{done:,} streets were tried. Closing any other street probably costs less than "
+                f"{most:,.0f} person-hours a day. To be sure of the results below that figure, "
+                "try more streets."
             )
             break
         log.progress(0.45 + 0.55 * done / tries)
@@ -97,7 +105,7 @@ def critical_links(
     table.insert(1, "alternative", "Closure " + table["rank"].astype(str))
     table.insert(2, "users", trips.people[table.index].round())
     lines = np.array([ends.line_of(edge) for edge in table.index])
-    log.info(f"The costliest closure loses {table['hours'].iloc[0]:,.1f} person-hours a day.")
+    log.info(f"The worst closure costs {table['hours'].iloc[0]:,.1f} person-hours a day.")
     return today.segments.layer.in_own_crs(table.reset_index(drop=True), lines)
 
 

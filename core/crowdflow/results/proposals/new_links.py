@@ -20,7 +20,6 @@ from ...feedback import Feedback, Serious, Stage
 from ...inputs.fields import read_numbers
 from ...inputs.layers import ANY_KIND, LINES, Layer, checked_layer, optional_layer
 from ...site.features import optional_texts
-from ..counting import read_counting
 from ..plan import Plan
 from ..today import Today
 from .budget import MOST_LINKS, best_set
@@ -36,17 +35,9 @@ _AS_A_STREET = {"highway": "footway", "layer": 1}
 
 @dataclass(frozen=True)
 class Proposals:
-    """The result of :func:`propose_links`. Either layer can be the ``new_streets`` of
-    :func:`compare_alternatives`.
+    """The result of :func:`propose_links`.
 
-    Attributes
-    ----------
-    links : GeoDataFrame
-        The best links, with ``rank``, ``alternative`` (a name), ``metres``, ``cost``, the
-        person-``hours`` that each saves in a day, its ``users`` a day, and ``per_cost`` (hours for
-        each unit of cost). ``hours`` and ``users`` have 95% intervals, as ``_low`` and ``_high``.
-    best_set : GeoDataFrame
-        The links that save most together within the budget, with ``set_hours`` for them all.
+    You can use either layer as the ``new_streets`` of :func:`compare_alternatives`.
     """
 
     links: gpd.GeoDataFrame
@@ -78,10 +69,14 @@ def propose_links(
     seed: int = 1,
     feedback: Feedback | None = None,
 ) -> Proposals:
-    """Find the bridges, crossings and cut-throughs that would save most walking for their cost.
+    """Find the bridges, crossings and short cuts that would save the most time for their cost.
 
-    The trips are those of :func:`compare_alternatives`. Each link is scored by itself; the best
-    set for a ``budget`` allows for links that serve the same trips.
+    The trips are those of :func:`compare_alternatives`. Each link is scored separately. The best
+    set for a ``budget`` takes into account that two links may serve the same trips.
+
+    References
+    ----------
+    The method is Crowdflow's own. See :doc:`where-to-build` in the manual.
     """
     log = Stage(feedback)
     check_number("The longest link", longest, 2, 500)
@@ -92,11 +87,18 @@ def propose_links(
     if budget is not None:
         check_number("The budget", budget)
     if cost_field and candidates is None:
-        raise InputError("A cost field needs your own candidates. Give them, or leave it blank.")
-    plan = Plan(streets, buildings, markets, transit=transit, unlinks=unlinks)
-    fields = CountFields(count=count_field, hours=hours, per_hour=per_hour)
-    counting = read_counting(plan, log, model=count_model, counts=local_counts, fields=fields)
-    today = today_in(plan, counting, seed, Stage(log, 0, 0.4))
+        raise InputError(
+            "A cost field is chosen, but no layer of candidates. Choose that layer, or leave the "
+            "field blank."
+        )
+    today = today_in(
+        Plan(streets, buildings, markets, transit=transit, unlinks=unlinks),
+        Stage(log, 0, 0.4),
+        model=count_model,
+        counts=local_counts,
+        fields=CountFields(count=count_field, hours=hours, per_hour=per_hour),
+        seed=seed,
+    )
     crs, names = today.segments.layer.crs, None
     roles = {"buildings": buildings, "no-go areas": no_go}
     barriers = [
@@ -136,7 +138,7 @@ def propose_links(
     shown = table.head(len(listed))
     for row in shown.head(3).itertuples():
         log.info(
-            f"{row.rank}. {row.alternative}, of {row.metres:.0f} m, saves {row.hours:,.1f} "
+            f"{row.rank}. {row.alternative} is {row.metres:.0f} m long. It saves {row.hours:,.1f} "
             f"person-hours a day ({row.hours_low:,.1f} to {row.hours_high:,.1f}) for "
             f"{row.users:,.0f} users."
         )
@@ -157,14 +159,15 @@ def _require_some(
 ) -> None:
     if not len(found.lines):
         raise InputError(
-            f"No free link of up to {longest:g} m would cut a long walk short. Allow longer links, "
-            "or a larger area."
+            f"No link of up to {longest:g} m would shorten a long walk without crossing a "
+            "building or a no-go area. Allow longer links, or choose a larger area."
         )
     log.info(f"{len(found.lines):,} candidates are tried.")
     if buildings is None:
         log.warn(
             Serious(
-                "There are no buildings, so the links may lead through some. Give the buildings."
+                "There are no buildings, so some links may pass through buildings. Add a "
+                "buildings layer."
             )
         )
 
@@ -173,8 +176,8 @@ def _own_costs(layer: Layer, field: str) -> np.ndarray:
     costs = read_numbers(layer.frame, field, layer.label)[layer.present]
     if not (costs > 0).all():
         raise InputError(
-            f"{layer.label}: {layer.features(layer.present[~(costs > 0)])} needs a '{field}' "
-            "above 0."
+            f"{layer.label}: the '{field}' must be above 0 in "
+            f"{layer.features(layer.present[~(costs > 0)])}. Correct it."
         )
     return costs
 
@@ -183,9 +186,9 @@ def _warn_of_blocked(layer: Layer, found: Candidates, barred: np.ndarray, log: F
     blocked = np.unique(shapely.STRtree(barred).query(found.lines, "crosses")[0])
     if len(blocked):
         log.warn(
-            f"{layer.label}: {layer.features(layer.present[blocked])} leads through a building or "
-            "a "
-            "no-go area. It is scored all the same."
+            f"{layer.label} has links that pass through a building or a no-go area "
+            f"({layer.features(layer.present[blocked])}). They are still scored, so check that "
+            "they can be built."
         )
 
 
@@ -246,8 +249,8 @@ def _for_the_budget(
             )
             log.warn(
                 Serious(
-                    f"A budget of {budget:,.6g} buys nothing.{cheapest} Raise the budget, or "
-                    "lower the costs."
+                    f"A budget of {budget:,.6g} is not enough for any link.{cheapest} Raise the "
+                    "budget, or lower the costs."
                 )
             )
         elif len(links) == MOST_LINKS:
@@ -255,10 +258,9 @@ def _for_the_budget(
     total = saved(links) if links else 0.0
     if links:
         log.info(
-            f"The best set {'of all' if exact else 'that was found'} has {len(links)} links, costs "
-            f"{costs[list(links)].sum():,.6g}, and saves {total:,.1f} person-hours a day. Their "
-            "own "
-            f"savings add up to {alone[list(links)].sum():,.1f}."
+            f"The best set {'of all' if exact else 'that was found'} has {len(links)} links and "
+            f"costs {costs[list(links)].sum():,.6g}. Together they save {total:,.1f} person-hours "
+            f"a day. The sum of their separate savings is {alone[list(links)].sum():,.1f}."
         )
     chosen = table[table.index.isin(links)]
     return chosen.assign(

@@ -7,16 +7,27 @@ import numpy as np
 import shapely
 
 from ...computing.polygons import polygons_of
+from ...counts.estimation.tallies import CountFields
+from ...counts.loading import AnyModelSource
 from ...feedback import Feedback, Stage
 from ...inputs.layers import POLYGONS, optional_layer
 from ...network.drawing.segment_map import segment_map
 from ..comparison.scorecard import CONFIDENCE
-from ..counting import Counting
+from ..counting import read_counting
 from ..plan import Plan
 from ..today import Today, trips_today
 
 
-def today_in(plan: Plan, counting: Counting, seed: int, log: Feedback) -> Today:
+def today_in(
+    plan: Plan,
+    log: Feedback,
+    *,
+    model: AnyModelSource,
+    counts: gpd.GeoDataFrame | None,
+    fields: CountFields,
+    seed: int,
+) -> Today:
+    counting = read_counting(plan, log, model=model, counts=counts, fields=fields)
     segments = segment_map(plan.streets, plan.unlinks, feedback=Stage(log, 0, 0.1)).segments
     segments.attrs = plan.streets.attrs
     counted = counting.counted(plan, segments, None, Stage(log, 0.1, 0.6))

@@ -12,10 +12,10 @@ from .floor import Floor
 from .following import find_paths, keep_on_paths
 from .jams import new_jams
 from .paths import BEND, keep_in_use
-from .plans import JAM, JAMMED, USED, Plans
+from .plans import JAMMED, USED, Plans
 from .routes import Routes
 from .search import WORK, new_search
-from .second_thoughts import note_delays, reconsider, survey
+from .second_thoughts import due_to_think, note_delays, reconsider, survey
 from .throngs import join_and_leave_throngs, measure_streams
 
 _SURVEY_TICKS = round(2.0 / TICK)
@@ -83,10 +83,8 @@ class Navigator:
     def _think_again(
         self, walkers: np.ndarray, people: np.ndarray, delays: np.ndarray, time: float
     ) -> None:
-        """Those with the longest wait go first: they are at the back, and free to leave."""
-        due = (delays >= JAM) & (walkers["choice"] != SHORTEST)
-        due = np.flatnonzero(due & (people["think_at"][walkers["person"]] <= time))
-        due = due[np.argsort(-delays[due], kind="stable")]
+        due = due_to_think(delays, people["think_at"][walkers["person"]], time)
+        due = due[walkers["choice"][due] != SHORTEST]
         for routes in self._routes:
             effort = self._plans.search.counters[WORK] + _EFFORT + _EFFORT_EACH * len(walkers)
             order = due

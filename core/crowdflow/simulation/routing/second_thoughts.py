@@ -74,3 +74,9 @@ def reconsider(
         person["pause"] = 2 * soonest if changed else min(max(2 * person["pause"], soonest), latest)
         person["think_at"] = time + person["pause"]
     return len(order)
+
+
+def due_to_think(delays: np.ndarray, think_at: np.ndarray, time: float) -> np.ndarray:
+    """Those with the longest wait go first: they are at the back, and free to leave."""
+    due = np.flatnonzero((delays >= JAM) & (think_at <= time))
+    return due[np.argsort(-delays[due], kind="stable")]

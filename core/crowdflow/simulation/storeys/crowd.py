@@ -10,7 +10,7 @@ from ...site.paving import USUAL_SPEED
 from ..models.interface import Model
 from ..routing.jams import queues_at
 from ..routing.navigator import Navigator
-from ..routing.plans import JAM
+from ..routing.second_thoughts import due_to_think
 from ..stepping.crowd import Crowd
 from ..stepping.doors import Doors
 from ..stepping.walkers import CHANGE, GONE, LEAVE, LOST, QUICKEST, SHORTEST, STAND, TICK
@@ -28,7 +28,9 @@ _NO_STEPS = (
     "cannot use steps, and have no open lift or ramp to {0}. Add one, or plan a refuge and help "
     "for them"
 )
-_SHUT_IN = "were left with no open way to {0}. Check the times at which doors and connectors close"
+_SHUT_IN = (
+    "were left with no open route to {0}. Check the times at which doors and connectors close"
+)
 
 
 class StoreyCrowd(Crowd):
@@ -164,13 +166,9 @@ class StoreyCrowd(Crowd):
             self._choose(which)
 
     def _think_again(self) -> None:
-        """Those with the longest wait go first: they are at the back, and free to leave."""
         walkers, delays = self.walkers, np.zeros(len(self.walkers))
         survey(self._ends, self._floors, self.floor.spots, self._jams, walkers, delays)
-        due = np.flatnonzero(
-            (delays >= JAM) & (self._errands["think_at"][walkers["person"]] <= self.time)
-        )
-        due = due[np.argsort(-delays[due], kind="stable")]
+        due = due_to_think(delays, self._errands["think_at"][walkers["person"]], self.time)
         self._choose(due, delays[due])
 
     def _choose(self, which: np.ndarray, delays: np.ndarray | None = None) -> None:
@@ -254,7 +252,7 @@ class StoreyCrowd(Crowd):
         super().send(which, np.zeros(len(which), int), STAND, self.positions(which))
         walkers["end"][which], walkers["away"][which] = NO_END, True
         if self._phase + 1 == len(self._phases.times):
-            goal = "an exit" if self.floor.exits else "where they are going"
+            goal = "an exit" if self.floor.exits else "their destination"
             no_steps = self.people["step_free"][person] >= 1
             self._excuses[person] = np.where(
                 no_steps, _NO_STEPS.format(goal), _SHUT_IN.format(goal)
