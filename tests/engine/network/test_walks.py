@@ -55,7 +55,7 @@ def test_attractions_count_by_their_own_walk():
 
 def test_an_origin_far_from_the_streets_is_named(log):
     crowdflow.catchments(ROAD, points((500, 5), (500, 900)), [400], feedback=log)
-    assert "feature 1 is far from any street, by up to 900 m" in log.warnings
+    assert "far from any street (feature 1), by up to 900 m" in log.warnings
 
 
 @given(st.integers(0, 1000))
@@ -76,6 +76,26 @@ def test_the_matrix_and_the_routes_are_the_shortest_walks(seed):
         expected, abs=0.06
     )
     assert found.length.to_numpy() == pytest.approx(found["metres"].to_numpy(), abs=0.06)
+
+
+@pytest.mark.parametrize("route", ["walking", "angular"])
+@given(seed=st.integers(0, 50), nearest=st.integers(1, 3))
+def test_the_nearest_destinations_are_the_first_of_the_whole_matrix(route, seed, nearest):
+    """The streets are 6 km across, so that the search has to be widened."""
+    rng = np.random.default_rng(seed)
+    corners = 600 * np.mgrid[:11, :11].T + rng.uniform(-150, 150, (11, 11, 2))
+    pairs = [
+        zip(own[:-1].reshape(-1, 2), own[1:].reshape(-1, 2))
+        for own in (corners, corners.swapaxes(0, 1))
+    ]
+    streets = layer(*(line(*a, *b) for own in pairs for a, b in own))
+    ends = [points(*rng.uniform(0, 6000, (5, 2))) for _ in range(2)]
+    whole = crowdflow.distance_matrix(streets, *ends, route=route)
+    found = crowdflow.distance_matrix(streets, *ends, route=route, nearest=nearest)
+    assert len(found.merge(whole)) == len(found) == 5 * nearest
+    cost, rounding = ("metres", 0.01) if route == "walking" else ("degrees", 6)
+    best = whole.sort_values(["origin", cost]).groupby("origin").head(nearest)
+    assert list(found[cost]) == pytest.approx(list(best[cost]), abs=rounding)
 
 
 def test_the_least_angle_takes_a_longer_way_with_fewer_turns():
@@ -119,7 +139,7 @@ def test_steps_are_slow_and_some_go_round_them():
         crowdflow.attraction_reach(streets, ends[1], [250], "S", step_free=s) for s in (False, True)
     ]
     assert [own["S_250"][0] for own in shops] == [1, 0]
-    with pytest.raises(InputError, match="steps are not known"):
+    with pytest.raises(InputError, match="cannot tell which lines are steps"):
         crowdflow.reach(ROAD, step_free=True)
 
 

@@ -71,11 +71,12 @@ def explore(
     offset: float,
     limit: float,
     longest: float = np.inf,
+    dearest: float = np.inf,
 ) -> int:
     """Dijkstra's method. Returns how many headings are in ``order``; forget them afterwards.
 
-    ``limit`` bounds the walk, and ``longest`` its true metres. The place's own two headings start
-    behind it, by as much as it takes to come up to it.
+    ``limit`` bounds the walk, ``longest`` its true metres, and ``dearest`` its cost. The place's
+    own two headings start behind it, by as much as it takes to come up to it.
     """
     labels, waiting, settled = search.labels, 0, 0
     for heading in (2 * segment, 2 * segment + 1):
@@ -93,7 +94,7 @@ def explore(
         search.order[settled], settled = heading, settled + 1
         length = streets.length[heading >> 1]
         walk, metres = here["walk"] + length * streets.effort[heading], here["metres"] + length
-        if walk > limit or metres > longest:
+        if walk > limit or metres > longest or key > dearest:
             continue
         for turn in range(streets.first[heading], streets.first[heading + 1]):
             onward = streets.target[turn]

@@ -19,6 +19,7 @@ from ..places import Places, attach
 from ..radii import ANGULAR, METRES_A_MINUTE, MINUTES, WALKING
 from ..segments import Segments, read_streets
 from .exploring import (
+    DEGREE,
     Search,
     arrivals,
     best_of_each,
@@ -30,6 +31,12 @@ from .exploring import (
 )
 
 _MOST_ROWS, _MOST_LINES = 20_000_000, 200_000
+_NEAR = {
+    WALKING: (400.0, 1200.0, 3600.0),
+    MINUTES: (400.0, 1200.0, 3600.0),
+    ANGULAR: (200 * DEGREE, 500 * DEGREE),
+}
+"""The costs within which the nearest destinations are looked for, before the whole network."""
 
 
 def distance_matrix(
@@ -46,11 +53,12 @@ def distance_matrix(
 ) -> pd.DataFrame:
     """Measure the walk from each origin to each destination.
 
-    Returns
-    -------
-    DataFrame
-        A row for each pair that has a way: ``origin`` and ``destination`` (the features' ids),
-        ``metres``, ``minutes`` and the ``degrees`` turned.
+    Each walk includes the straight lines from both places to their nearest streets.
+
+    References
+    ----------
+    Walks are shortest or least-angle paths. The speed on slopes is from Berghauser Pont et al.
+    (2023). See :doc:`access` in the manual.
     """
     pace, ends = Pace(MINUTES, elevation, step_free), (origins, destinations)
     return _walks(streets, ends, route, (nearest, longest), pace, Stage(feedback), lines=False)
@@ -68,12 +76,11 @@ def routes(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Draw the walk from each origin to its nearest destinations, or to all of them.
+    """Draw the walking route from each origin to its nearest destinations, or to all of them.
 
-    Returns
-    -------
-    GeoDataFrame
-        The rows of :func:`distance_matrix`, each with its line.
+    References
+    ----------
+    The routes are those of :func:`distance_matrix`. See :doc:`access` in the manual.
     """
     pace, ends = Pace(MINUTES, elevation, step_free), (origins, destinations)
     return _walks(streets, ends, route, (nearest, longest), pace, Stage(feedback), lines=True)
@@ -104,15 +111,26 @@ def _walks(
     net = streets_of(segments, least_angle=route == ANGULAR, by_time=route == MINUTES)
     ways, found, sizes = ways_in(goals, segments.length), {}, [0]
 
+    bounds = (*_NEAR[route], np.inf) if nearest and nearest < len(layers[1].present) else (np.inf,)
+
+    def search_from(search: Search, place: int) -> tuple[np.ndarray, np.ndarray, int]:
+        """Widen the search until it holds the nearest destinations."""
+        start, settled = (starts.segment[place], starts.along[place]), 0
+        for dearest in bounds:
+            forget(search, settled)
+            settled = explore(net, search, *start, starts.offset[place], np.inf, longest, dearest)
+            own = arrivals(net, search, start, goals, ways)
+            own["cost"][(own["metres"] > longest + 1e-5) | (own["cost"] > dearest)] = np.inf
+            best = _chosen(goals.owner, own["cost"], nearest)
+            if len(best) == nearest:
+                break
+        return own, best, settled
+
     def work(search: Search, first: int, stop: int) -> None:
         for row in layers[0].present[first:stop]:
             labels, shapes, owners = [], [], []
             for place in range(*np.searchsorted(starts.owner, [row, row + 1])):
-                start = starts.segment[place], starts.along[place]
-                settled = explore(net, search, *start, starts.offset[place], np.inf, longest)
-                own = arrivals(net, search, start, goals, ways)
-                own["cost"][own["metres"] > longest + 1e-5] = np.inf
-                best = _chosen(goals.owner, own["cost"], nearest)
+                own, best, settled = search_from(search, place)
                 labels.append(own[best])
                 owners.append(goals.owner[best])
                 if lines:
@@ -126,8 +144,8 @@ def _walks(
             sizes[0] += len(best)
             if sizes[0] > most:
                 raise InputError(
-                    f"There are more than {most:,} walks. Keep only the nearest destinations, or "
-                    "give a longest walk."
+                    f"The result would have more than {most:,} walks. Keep only the nearest "
+                    "destinations, or set a longest walk."
                 )
 
     on_all_cores(len(layers[0].present), lambda: new_search(net), work, feedback, 4)
@@ -137,12 +155,13 @@ def _walks(
     if not counts.all():
         feedback.warn(
             f"{layers[0].label}: no destination can be reached from "
-            f"{layers[0].features(np.array(rows)[counts == 0])}, "
-            "which gets no row. Check that the streets join, and the longest walk."
+            f"{layers[0].features(np.array(rows)[counts == 0])}. The result has no row for these "
+            "origins. Check that the streets are joined, and that the longest walk is long "
+            "enough."
         )
     elif nearest is None and np.isinf(longest) and (counts < len(layers[1].present)).any():
         missing = (len(layers[1].present) - counts).sum()
-        feedback.warn(f"{missing:,} pairs have no way between them, and get no row.")
+        feedback.warn(f"{missing:,} pairs have no route between them, and get no row.")
     table = pd.DataFrame(
         {
             ORIGIN: ends[0].index[np.repeat(rows, counts)],
