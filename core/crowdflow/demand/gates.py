@@ -39,9 +39,18 @@ class Gates(NamedTuple):
 
 
 def place_gates(
-    segments: Segments, crossings: Crossings, site: Site, widest: float, feedback: Feedback
+    segments: Segments,
+    crossings: Crossings,
+    site: Site,
+    widest: float,
+    feedback: Feedback,
+    *,
+    has_entrances: bool,
 ) -> Gates:
-    """Streets that come in under the ground, inside a building or on closed ground get none."""
+    """Streets that come in under the ground, inside a building or on closed ground get none.
+
+    People from the first two come in by entrances, so they need no warning if the site has those.
+    """
     layer, rows, level = segments.layer, segments.row[crossings.segment], site.walked
     below = find_levels(layer.frame, layer.label, feedback)[rows] < 0
     below &= not below.all()
@@ -62,17 +71,23 @@ def place_gates(
     gate_of = of_street[street]
     for left_out, place in ((below, "in a tunnel"), ((gate_of < 0) & ~below, "inside a building")):
         if left_out.any():
-            feedback.warn(
-                f"{left_out.sum()} streets cross the area's edge {place}, and get no gate: "
-                f"{layer.features(np.unique(rows[left_out]))}. Add an entrance for any that "
-                "brings people in."
+            cause = (
+                f"{left_out.sum()} streets cross the edge of the area {place}, so they get no "
+                f"gate ({layer.features(np.unique(rows[left_out]))})."
             )
+            if has_entrances:
+                feedback.info(f"{cause} Their people can come in only by the entrances.")
+            else:
+                feedback.warn(
+                    f"{cause} If people come into the area from them, add an entrance there."
+                )
     usable = shapely.dwithin(shapes, level.space.standing_room, 0.5) | (level.ground is None)
     elsewhere = site.only_in_the_margin(shapes)
     for gate in np.flatnonzero(~usable & ~elsewhere):
         feedback.warn(
-            f"{layer.label}: {layer.features(np.unique(rows[gate_of == gate]))} comes in where no "
-            f"one can stand, and gets no gate.{level.ground_in_the_way(shapes[gate])}"
+            f"{layer.label} has streets that enter the area where no one can stand "
+            f"({layer.features(np.unique(rows[gate_of == gate]))}). They get no "
+            f"gate.{level.ground_in_the_way(shapes[gate])}"
         )
     usable &= ~elsewhere
     if not usable.any():
@@ -88,12 +103,14 @@ def place_gates(
 def _report(shapes: np.ndarray, street: np.ndarray, widest: float, feedback: Feedback) -> None:
     limited = np.isclose(shapely.length(shapes), widest).sum()
     if limited:
-        feedback.info(f"Gates in open ground are limited to {widest:g} m: {limited} of them.")
+        feedback.info(
+            f"{limited} gates are in open ground, so their width is limited to {widest:g} m."
+        )
     several = (np.bincount(street) > 1).sum()
     if several:
         feedback.info(
-            f"{several} streets come in as lines side by side. Each brings the count of its "
-            "busiest line, once."
+            f"{several} streets are drawn as several parallel lines where they enter the area. "
+            "Each gets only the count of its busiest line."
         )
 
 

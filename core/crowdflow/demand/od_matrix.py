@@ -46,9 +46,7 @@ _NEAR_THE_EDGE = 15.0
 
 @dataclass(frozen=True)
 class Demand:
-    """``gates`` has ``gate``, ``width``, ``ped_day``, and the two-way flows ``wanted``,
-    ``matched``. ``expected`` is ``od`` before it is rounded to whole people.
-    """
+    """The result of :func:`od_matrix`."""
 
     gates: gpd.GeoDataFrame
     od: pd.DataFrame
@@ -105,13 +103,17 @@ def od_matrix(
     margin: float | None = None,
     feedback: Feedback | None = None,
 ) -> Demand:
-    """Put a gate where each street crosses the area's edge, and pair the gates' flows up.
+    """Turn daily counts into gates at the edge of an area, and trips between those gates.
 
-    A gate's two-way flow is its street's daily count, times the hour's share, times the duration
-    in hours. Least-angle routes through the area give the seed matrix, which is fitted to those
-    flows. A flagged count at a gate is refused unless ``cap`` limits the daily counts.
+    A gate is placed where a street crosses the edge. Its flow in both directions is the street's
+    daily count, times the hour's share of the day, times the duration in hours. Least-angle routes
+    through the area give a first matrix, which is then balanced to those flows by iterative
+    proportional fitting.
 
-    The gates stand ``margin`` metres outside the area: 30 by default with ``ground``, else 0.
+    References
+    ----------
+    The idea is from Berghauser Pont et al. (2023). The method is Crowdflow's own. See
+    :doc:`simulation` in the manual.
     """
     feedback = Stage(feedback)
     period = Period(hour=hour, duration=duration, profile=profile)
@@ -145,16 +147,19 @@ def find_demand(
     share = period.share_of_the_day(feedback)
     if period.duration > 3600:
         feedback.warn(
-            f"All {period.duration:g} s of the duration use the rate of the hour {period.hour:g}."
+            f"The duration of {period.duration:g} s is longer than an hour. All of it uses the "
+            f"flow of the hour {period.hour:g}."
         )
     crossings = street_crossings(segments, site)
-    gates = place_gates(segments, crossings, site, rules.widest, feedback)
+    layer = optional_layer(entrances, "entrances", ANY_KIND, feedback, site.area.crs)
+    gates = place_gates(
+        segments, crossings, site, rules.widest, feedback, has_entrances=bool(layer)
+    )
     rows = segments.row[crossings.segment[gates.gate_of >= 0]]
     daily = gates.flows(_daily(segments.layer, rows, rules.count_field, rules.cap, feedback))
     names, shapes = [f"G{number}" for number in range(1, len(daily) + 1)], gates.shapes
     seed = through_routes(segments, crossings, gates.gate_of, rules.route_radius, feedback)
 
-    layer = optional_layer(entrances, "entrances", ANY_KIND, feedback, site.area.crs)
     if layer is not None:
         doors = read_entrances(layer, site, names, feedback)
         seed = _with_entrances(seed, daily, doors)
@@ -237,7 +242,7 @@ def _daily(
     if cap is not None and (flagged.any() or (daily > cap).any()):
         feedback.warn(
             f"At the gates, {flagged.sum()} flagged counts were accepted, and "
-            f"{(daily > cap).sum()} counts were cut to the cap of {cap:,.0f} people a day."
+            f"{(daily > cap).sum()} counts were reduced to the cap of {cap:,.0f} people a day."
         )
     return daily if cap is None else np.minimum(daily, cap)
 
@@ -269,8 +274,8 @@ def _walkable_pairs(
         pairs = some_of(f"{names[a]}–{names[b]}" for a, b in np.argwhere(np.triu(cut)))
         feedback.warn(
             f"Cut off from the other gates: {some_of(np.take(names, apart))}. "
-            f"{'Ground and buildings' if ground else 'Buildings'} leave no way inside the area for "
-            f"{pairs}; these get no trips.{ground}"
+            f"{'Ground and buildings' if ground else 'Buildings'} leave no route inside the area "
+            f"for {pairs}, so those pairs get no trips.{ground}"
         )
     return np.where(cut, 0.0, seed)
 
@@ -285,9 +290,10 @@ def _report_fit(
 ) -> None:
     if expected.sum() < 1:
         raise NoOneWalksError(
-            f"No one walks through the area: the flows at its gates ({len(names)}) add up to "
-            f"{wanted.sum():.1f} people, and none pair up. {outline.label} needs two gates with a "
-            "street between them. Redraw it, add entrances, or choose a longer or busier period."
+            f"No one walks through the area. The flows at its gates ({len(names)}) add up to "
+            f"{wanted.sum():.1f} people, and no route joins two of them. {outline.label} needs "
+            "two gates with a street between them. Redraw it, add entrances, or choose a longer "
+            "or busier period."
         )
     feedback.info(f"{matched.sum() // 2:,} people walk between {len(names)} gates.")
     missing = wanted - expected.sum(axis=0) - expected.sum(axis=1)
@@ -296,8 +302,8 @@ def _report_fit(
     if len(short):
         gates = some_of(f"{names[g]} ({matched[g]:,} of {wanted[g]:,.0f})" for g in short)
         feedback.warn(
-            f"{missing[short].sum() / wanted.sum():.0%} of the gates' flow could not "
-            f"be matched, and is left out: {gates}. Their routes lead to gates with too little "
-            "flow, or end inside the area. Add entrances where these people go, or "
+            f"{missing[short].sum() / wanted.sum():.0%} of the gates' flow could not be matched "
+            f"to a destination, and is left out: {gates}. The routes from these gates end inside "
+            "the area, or at gates with too little flow. Add entrances where these people go, or "
             "check the counts."
         )

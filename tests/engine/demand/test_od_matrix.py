@@ -110,7 +110,7 @@ def test_flagged_flows_need_a_cap(log):
         crowdflow.od_matrix(streets, AREA, cap=20_000, feedback=log).gates["ped_day"].max()
         == 20_000
     )
-    assert "1 counts were cut" in log.warnings
+    assert "1 counts were reduced" in log.warnings
 
 
 def test_tunnels_and_passages_through_buildings_get_no_gate(log):
@@ -119,9 +119,15 @@ def test_tunnels_and_passages_through_buildings_get_no_gate(log):
     )
     assert len(demand.gates) == 2
     assert (
-        "in a tunnel, and get no gate: feature 0" in log.warnings
+        "in a tunnel, so they get no gate (feature 0)" in log.warnings
         and "inside a building" in log.warnings
     )
+
+
+def test_a_tunnel_needs_no_warning_once_there_are_entrances(log):
+    stairs = points((5, 5), name=["Metro"], ped_day=[1000])
+    crowdflow.od_matrix(CROSS.assign(tunnel=[1, 0, 0, 0]), AREA, entrances=stairs, feedback=log)
+    assert "in a tunnel" in log.notes and "in a tunnel" not in log.warnings
 
 
 @pytest.mark.parametrize(

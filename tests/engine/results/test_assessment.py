@@ -59,6 +59,23 @@ def test_degrees_give_the_result_of_the_projected_input(assessed):
     assert mismatch(result.density.values, assessed[0].density.values) < 0.05
 
 
+def test_the_sample_warns_only_that_it_has_no_counts():
+    given = {
+        name: crowdflow.read_sample(name)
+        for name in ("streets", "buildings", "markets", "area", "ground", "entrances")
+    }
+    result = crowdflow.assess(
+        **given,
+        transit=crowdflow.read_sample("stops"),
+        count_model="pooled",
+        duration=120,
+        feedback=Log(),
+    )
+    assert [warning.partition(",")[0] for warning in result.warnings] == [
+        "There are no local counts"
+    ]
+
+
 def test_the_report_holds_the_maps_and_every_warning(assessed, tmp_path):
     crowdflow.write_report(assessed[0], tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
