@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm
-from qgis.PyQt.QtWidgets import QMessageBox
+from qgis.PyQt.QtWidgets import QMessageBox, QWidget
+
+from .translation import translated
 
 
-def open_in_designer(chain: QgsProcessingModelAlgorithm) -> Any:
+def open_in_designer(chain: QgsProcessingModelAlgorithm) -> QWidget | None:
     """Open a copy, so that saving it cannot change the plugin's own file."""
     try:
         from processing.modeler.ModelerDialog import ModelerDialog
     except ImportError:
         advice = (
-            f"Open Model Designer from the Processing menu, and in it {chain.sourceFilePath()}."
+            "Open Model Designer from the Processing menu, and then open "
+            f"{chain.sourceFilePath()} in it."
         )
-        return QMessageBox.information(None, "Crowdflow", advice)
+        QMessageBox.information(None, "Crowdflow", translated(advice))
+        return None
     copy = QgsProcessingModelAlgorithm()
     copy.fromFile(chain.sourceFilePath())
     dialog = ModelerDialog.create(copy)

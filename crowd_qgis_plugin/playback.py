@@ -17,6 +17,7 @@ from .compatibility import member
 from .styles.levels import follow_level
 from .styles.vectors import numbers_in
 from .styles.walks import DAY, is_walking, walking
+from .translation import translated
 
 _STEP, _FRAMES_A_SECOND = 1.0, 8.0
 
@@ -27,7 +28,11 @@ def play(iface: QgisInterface) -> None:
     layer = next(filter(is_walking, [iface.activeLayer(), *tree.layerOrder()]), None)
     if layer is None or not layer.featureCount():
         iface.messageBar().pushWarning(
-            "Crowdflow", "There are no trajectories to play. Simulate with that output chosen."
+            "Crowdflow",
+            translated(
+                "There are no trajectories to play. Run a simulation with the output "
+                "'Trajectories' chosen."
+            ),
         )
         return
     if not layer.temporalProperties().isActive():

@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
+import ast
+import itertools
 import os
+import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
 from headless import start_qgis
+
+ROOT = Path(__file__).resolve().parents[1]
+_SPEAKING = ("core/crowdflow", "crowd_qgis_plugin", "processing_algorithms")
+_SILENT = {"help", "reports", "styles", "command.py", "menu.py", "sample.py"}
+"""Folders and files whose texts never reach the log of QGIS."""
 
 
 def plugin_texts() -> list[str]:
@@ -34,19 +43,60 @@ def plugin_texts() -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))
 
 
+def messages(dialogs: list[str]) -> list[str]:
+    """The sentences in the source that can reach the log, with %1, %2 … for their values."""
+    files = [file for folder in _SPEAKING for file in sorted((ROOT / folder).rglob("*.py"))]
+    files = [file for file in files if not set(file.relative_to(ROOT).parts) & _SILENT]
+    texts = (text for file in files for text in _texts_in(ast.parse(file.read_text("utf-8"))))
+    return [text for text in dict.fromkeys(filter(_is_prose, texts)) if text not in dialogs]
+
+
+def _texts_in(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+        return  # a docstring
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    elif isinstance(node, ast.JoinedStr):
+        numbers = itertools.count(1)
+        yield "".join(
+            part.value if isinstance(part, ast.Constant) else f"%{next(numbers)}"
+            for part in node.values
+        )
+        for part in node.values:
+            if isinstance(part, ast.FormattedValue):
+                yield from _texts_in(part.value)
+    else:
+        for child in ast.iter_child_nodes(node):
+            yield from _texts_in(child)
+
+
+def _is_prose(text: str) -> bool:
+    """And not a list of field names, an expression or a pattern."""
+    words = re.findall(r"(?<![\w\\])[A-Za-z]{2,}(?![\w(])", text)
+    is_code = re.search(r"[\\|]|\bimport \w+;| = '|IS (NOT )?NULL", text)
+    is_a_sentence = re.search(r"[.:,]( |$)|^[A-Z][a-z]* |%\d", text)
+    has_grammar = set(words) & {"a", "an", "the", "is", "are", "has", "no", "not", "in", "of"}
+    return " " in text and len(words) > 1 and not is_code and bool(is_a_sentence or has_grammar)
+
+
 def update(path: Path) -> None:
     """Translations of texts that are still in use are kept, and the others are marked obsolete."""
-    messages = ElementTree.parse(path).iter("message") if path.exists() else ()
-    known = {own.findtext("source"): own.find("translation") for own in messages}
+    from crowdflow_qgis.crowd_qgis_plugin.translation import CONTEXT, MESSAGES
+
+    earlier = ElementTree.parse(path).getroot() if path.exists() else ElementTree.Element("TS")
     root = ElementTree.Element("TS", version="2.1", language=path.stem.partition("_")[2])
-    context, texts = ElementTree.SubElement(root, "context"), plugin_texts()
-    ElementTree.SubElement(context, "name").text = "Crowdflow"
-    for text in dict.fromkeys([*texts, *known]):
-        message = ElementTree.SubElement(context, "message")
-        ElementTree.SubElement(message, "source").text = text
-        message.append(known.get(text, ElementTree.Element("translation", type="unfinished")))
-        if text not in texts:
-            message[-1].set("type", "obsolete")
+    dialogs = plugin_texts()
+    for name, texts in ((CONTEXT, dialogs), (MESSAGES, messages(dialogs))):
+        before = earlier.iterfind(f"context[name='{name}']/message")
+        known = {own.findtext("source"): own.find("translation") for own in before}
+        context = ElementTree.SubElement(root, "context")
+        ElementTree.SubElement(context, "name").text = name
+        for text in dict.fromkeys([*texts, *known]):
+            message = ElementTree.SubElement(context, "message")
+            ElementTree.SubElement(message, "source").text = text
+            message.append(known.get(text, ElementTree.Element("translation", type="unfinished")))
+            if text not in texts:
+                message[-1].set("type", "obsolete")
     ElementTree.indent(root)
     path.parent.mkdir(exist_ok=True)
     ElementTree.ElementTree(root).write(path, "utf-8", xml_declaration=True)

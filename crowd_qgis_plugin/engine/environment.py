@@ -20,8 +20,8 @@ VARIABLE = "CROWDFLOW_PYTHON"
 
 RUN_SETUP = "Run 'Set up the engine' (crowdflow:setup) in the Processing toolbox"
 STRANDED = (
-    "The engine's environment no longer works, as happens after an upgrade of QGIS, Python or "
-    f"Crowdflow. {RUN_SETUP}, which builds it anew."
+    "The engine's environment no longer works. This can happen after an upgrade of QGIS, Python "
+    f"or Crowdflow. {RUN_SETUP} to build it again."
 )
 
 _NOT_INHERITED = (
@@ -57,10 +57,8 @@ def chosen_interpreter() -> Path | None:
     if not Path(named).is_file():
         raise QgsProcessingException(
             f"{VARIABLE} names the interpreter '{named}', which does not exist. Correct it, or "
-            "clear "
-            "it (an environment variable, or Settings > Options > Processing > Providers). "
-            f"{RUN_SETUP} "
-            "to use a private environment instead."
+            "clear it (an environment variable, or Settings > Options > Processing > Providers). "
+            f"{RUN_SETUP} to use a private environment instead."
         )
     return Path(named)
 

@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ..folders import new_folder
 from ..paths import ENGINE_MAIN, REQUIREMENTS
+from ..translation import translated
 from . import environment, standalone
 from .child import Child
 from .interpreters import System, candidates, venv_interpreter
@@ -49,7 +50,9 @@ def set_up(
     """Return a ready interpreter. A working environment stays until its successor is whole."""
     chosen = environment.chosen_interpreter()
     if chosen is not None:
-        feedback.pushInfo(f"{environment.VARIABLE} names {chosen}, so nothing is installed.")
+        feedback.pushInfo(
+            translated(f"{environment.VARIABLE} names {chosen}, so nothing is installed.")
+        )
     ready = chosen or (None if rebuild else _working_interpreter(feedback))
     if ready is not None:
         _compile(ready, feedback)
@@ -60,7 +63,10 @@ def set_up(
         home.mkdir(parents=True, exist_ok=True)
         folder = new_folder(home, "env-")
     except OSError as error:
-        raise QgsProcessingException(f"Cannot write to {home}: {error}. Make room there.") from None
+        raise QgsProcessingException(
+            f"Cannot write to {home}: {error}. Check that the folder is writable and that the "
+            "disk is not full."
+        ) from None
     try:
         python = _build(folder, base, download, system or System(), feedback)
     except BaseException:
@@ -86,7 +92,9 @@ def _working_interpreter(feedback: QgsProcessingFeedback) -> Path | None:
     if python is not None and environment.starts(python):
         return python
     if environment.record_file().exists():
-        feedback.pushInfo("The engine's environment no longer fits or works, and is built anew.")
+        feedback.pushInfo(
+            translated("The engine's environment is out of date or broken, so it is built again.")
+        )
     return None
 
 
@@ -106,7 +114,7 @@ def _build(
             _fill(python, feedback)
         except _UnfitError as reason:
             reasons.append(f"{candidate} {reason}")
-            feedback.pushInfo(reasons[-1])
+            feedback.pushInfo(translated(reasons[-1]))
             shutil.rmtree(folder / "venv", ignore_errors=True)
             continue
         _compile(python, feedback)
@@ -139,7 +147,7 @@ def _try_out(base: Path, folder: Path, feedback: QgsProcessingFeedback) -> Path:
             raise _UnfitError(f"{fault}: {said[-1][:300]}") from None
 
     require("does not start, or is too old", base, "-I", "-c", _SUITS)
-    require("cannot make a virtual environment", base, "-I", "-m", "venv", folder)
+    require("cannot create a virtual environment", base, "-I", "-m", "venv", folder)
     require("has no TLS, which downloads need", python, "-I", "-c", "import ssl")
     _install(python, "Downloading a small library", ["--only-binary=:all:", _TRIAL_WHEEL], feedback)
     require("cannot load compiled libraries", python, "-I", "-c", _TRIAL_IMPORT)
@@ -174,9 +182,9 @@ def _install(
 
 def _compile(python: Path, feedback: QgsProcessingFeedback) -> None:
     _step(
-        "Compiling the analyses for this computer, which takes a minute or two",
+        "Compiling the analyses for this computer, which takes a few minutes",
         [python, "-I", ENGINE_MAIN, "compile"],
-        f"Install the libraries in {REQUIREMENTS} there, or tick 'Build anew'.",
+        f"Install the libraries in {REQUIREMENTS} there, or tick 'Reinstall'.",
         feedback,
     )
 
@@ -188,7 +196,7 @@ def _step(
     feedback: QgsProcessingFeedback,
     variables: Mapping[str, str] | None = None,
 ) -> None:
-    feedback.setProgressText(title)
+    feedback.setProgressText(translated(title))
     child, printed = Child(command, variables), []
     try:
         for line in child.lines(feedback):

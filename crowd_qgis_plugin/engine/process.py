@@ -12,6 +12,7 @@ from typing import Any
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ..paths import ENGINE_MAIN
+from ..translation import translated
 from .child import Child
 from .environment import RUN_SETUP, STRANDED, engine_interpreter, private_interpreter, starts
 
@@ -80,9 +81,9 @@ def _follow(
                 max(feedback.progress(), start + message["progress"] * (end - start))
             )
         elif "info" in message:
-            feedback.pushInfo(message["info"])
+            feedback.pushInfo(translated(message["info"]))
         elif "warning" in message:
-            feedback.pushWarning(message["warning"])
+            feedback.pushWarning(translated(message["warning"]))
         else:
             return message
     said = child.last_words()
@@ -95,7 +96,7 @@ def _follow(
             f"The engine's interpreter lacks a library: {said.splitlines()[-1]}. {RUN_SETUP}."
         )
     raise QgsProcessingException(
-        f"Crowdflow's engine stopped unexpectedly (exit code {child.process.returncode}); the "
+        f"Crowdflow's engine stopped unexpectedly (exit code {child.process.returncode}). The "
         "system may have run out of memory. No output was written. Run again to start a new "
-        f"engine, with a smaller input if this repeats.\n{said}".strip()
+        f"engine. If this happens again, use a smaller input.\n{said}".strip()
     )

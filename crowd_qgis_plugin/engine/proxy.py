@@ -6,6 +6,8 @@ from urllib.parse import quote, urlsplit
 
 from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsProcessingFeedback, QgsSettings
 
+from ..translation import translated
+
 
 def proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
     """Empty if QGIS has no proxy of its own; pip then finds the system's by itself."""
@@ -18,7 +20,9 @@ def proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
     if not settings.value("proxy/proxyEnabled", False, bool) or kind == "DefaultProxy" or not host:
         return {}
     if kind == "Socks5Proxy":
-        feedback.pushWarning("pip cannot use QGIS's SOCKS proxy. Set HTTPS_PROXY to an HTTP proxy.")
+        feedback.pushWarning(
+            translated("pip cannot use QGIS's SOCKS proxy. Set HTTPS_PROXY to an HTTP proxy.")
+        )
         return {}
     user, word = setting("proxyUser"), setting("proxyPassword")
     stored = QgsAuthMethodConfig()
@@ -27,7 +31,7 @@ def proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
         user, word = stored.config("username"), stored.config("password")
     login = f"{quote(user, safe='')}:{quote(word, safe='')}@" if user else ""
     port = f":{setting('proxyPort')}" if setting("proxyPort") else ""
-    feedback.pushInfo(f"Downloads go through QGIS's proxy, {host}{port}.")
+    feedback.pushInfo(translated(f"Downloads go through QGIS's proxy, {host}{port}."))
     variables = dict.fromkeys(("http_proxy", "https_proxy"), f"http://{login}{host}{port}")
     direct = settings.value("proxy/noProxyUrls", []) or []
     hosts = [

@@ -13,6 +13,7 @@ from qgis.core import QgsBlockingNetworkRequest, QgsProcessingException, QgsProc
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkRequest
 
+from ..translation import translated
 from .child import check_cancel
 from .interpreters import System
 
@@ -45,7 +46,7 @@ def download(build: str, folder: Path, feedback: QgsProcessingFeedback) -> Path:
     """Through QGIS's own network settings. Nothing is unpacked unless its hash is the known one."""
     file = f"cpython-{VERSION}%2B{_RELEASE}-{build}-install_only_stripped.tar.gz"
     address = f"{os.environ.get(MIRROR, _HOME).rstrip('/')}/{file}"
-    feedback.setProgressText(f"Downloading Python {VERSION} from {address}")
+    feedback.setProgressText(translated(f"Downloading Python {VERSION} from {address}"))
     request = QgsBlockingNetworkRequest()
     failed = request.get(QNetworkRequest(QUrl.fromEncoded(address.encode())), True, feedback)
     check_cancel(feedback)

@@ -116,7 +116,7 @@ def _descriptions(crs: QgsCoordinateReferenceSystem) -> list[str]:
     return [code, crs.toWkt(PREFERRED_WKT)]
 
 
-def _plain(value: Any) -> str | None:
+def _plain(value: object) -> str | None:
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate) or None
     return str(value) if isinstance(value, (list, dict)) else None

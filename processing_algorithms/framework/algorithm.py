@@ -24,7 +24,7 @@ from ...crowd_qgis_plugin.engine.environment import engine_interpreter
 from ...crowd_qgis_plugin.engine.process import run_job
 from ...crowd_qgis_plugin.manual import manual_url
 from ...crowd_qgis_plugin.paths import ICONS
-from ...crowd_qgis_plugin.translation import tr
+from ...crowd_qgis_plugin.translation import tr, translated
 from .destinations import in_place
 from .drafts import Drafts
 from .inputs import Field, Input
@@ -86,7 +86,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def helpUrl(self) -> str:
         return manual_url(self.name())
 
-    def initAlgorithm(self, _configuration: Any = None) -> None:
+    def initAlgorithm(self, _configuration: dict[str, object] | None = None) -> None:
         descriptions: list[Input | Output] = [*self.INPUTS, *self.OUTPUTS]
         for description in descriptions:
             self.addParameter(description.declare())
@@ -96,7 +96,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
-    ) -> Any:
+    ) -> tuple[bool, str]:
         """A table file that QGIS cannot open may still be one that the engine reads."""
         valid, reason = super().checkParameterValues(parameters, context)
         files = [
@@ -123,13 +123,16 @@ class Algorithm(QgsProcessingAlgorithm):
             with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
                 return self.perform(Run(self, parameters, context, feedback, Path(folder)))
         except Cancelled:
-            feedback.pushWarning("Cancelled. No output was written.")
+            feedback.pushWarning(translated("Cancelled. No output was written."))
             return {}
+        except QgsProcessingException as error:
+            raise QgsProcessingException(translated(str(error))) from None
         except OSError as error:
-            raise QgsProcessingException(
+            message = (
                 f"A file could not be written: {error}. Check the path, the free disk space, and "
                 "that no other program has the file open."
-            ) from None
+            )
+            raise QgsProcessingException(translated(message)) from None
 
     def perform(self, run: Run) -> dict[str, Any]:
         engine_interpreter()

@@ -72,8 +72,8 @@ def require_writable(path: Path, title: str, *, folder: bool = False) -> None:
     except (OSError, StopIteration) as error:
         cause = getattr(error, "strerror", "there is no such drive")
         raise QgsProcessingException(
-            f"'{title}' cannot be written to {path}: {cause}. "
-            "Choose another place, or check the free disk space."
+            f"'{title}' cannot be written to {path}: {cause}. Choose another place, or check the "
+            "free disk space."
         ) from None
 
 

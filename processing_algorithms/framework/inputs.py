@@ -47,7 +47,7 @@ class Input:
         self.name, self.title, self.text, self.default = name, title, text, default
         self.argument = argument or name.lower()
         self.optional, self.advanced = optional, advanced
-        self.offer: Any = None
+        self.offer: object = None
 
     def folded_away(self) -> Input:
         """The same input among the advanced ones."""
@@ -55,7 +55,7 @@ class Input:
         twin.advanced = True
         return twin
 
-    def offering(self, value: Any) -> Input:
+    def offering(self, value: object) -> Input:
         """The same input, with a value that the dialog starts on. Scripts keep the default."""
         twin = copy.copy(self)
         twin.offer = value
@@ -82,7 +82,7 @@ class Input:
     def _parameter(self) -> QgsProcessingParameterDefinition:
         raise NotImplementedError
 
-    def _value(self, run: Run) -> Any:
+    def _value(self, run: Run) -> object:
         raise NotImplementedError
 
 
@@ -139,10 +139,10 @@ class Choice(Input):
         )
         return QgsProcessingParameterEnum(self.name, self.title, labels, defaultValue=default)
 
-    def offering(self, value: Any) -> Input:
+    def offering(self, value: object) -> Input:
         return super().offering(list(self.choices).index(value))
 
-    def _value(self, run: Run) -> Any:
+    def _value(self, run: Run) -> object:
         return list(self.choices)[run.value(run.algorithm.parameterAsEnum, self.name)]
 
 

@@ -34,7 +34,7 @@ class Layer(Input):
         name: str,
         title: str,
         text: str,
-        *kinds: Any,
+        *kinds: int,
         fields: Sequence[str] = (),
         **options: Any,
     ) -> None:
@@ -147,7 +147,7 @@ class Changes(Input):
         name: str,
         title: str,
         text: str,
-        kind: Any,
+        kind: int,
         fields: Sequence[str] = (),
         **options: Any,
     ) -> None:
@@ -180,7 +180,8 @@ def layers_of(description: Input, run: Run) -> list[QgsVectorLayer]:
         )
         if not found or not all(isinstance(layer, QgsVectorLayer) for layer in found):
             raise QgsProcessingException(
-                f"'{description.title}': {item} is no vector layer that QGIS can open. Check it."
+                f"'{description.title}': {item} is not a vector layer that QGIS can open. Check "
+                "its path."
             )
         layers += found
     for layer in layers:

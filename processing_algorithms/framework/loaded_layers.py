@@ -7,7 +7,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsApplication,
@@ -68,7 +67,7 @@ def let_go(layers: Sequence[QgsMapLayer]) -> Iterator[None]:
 class _Errand(QObject):
     due = pyqtSignal()
 
-    def __init__(self, work: Callable[[], Any]) -> None:
+    def __init__(self, work: Callable[[], object]) -> None:
         super().__init__()
         self._work = work
         self.error: Exception | None = None
@@ -81,7 +80,7 @@ class _Errand(QObject):
             self.error = error
 
 
-def on_main_thread(work: Callable[[], Any]) -> None:
+def on_main_thread(work: Callable[[], object]) -> None:
     """A project's layers may only be changed there, and a dialog runs its algorithm elsewhere."""
     main = QgsApplication.instance().thread()
     if QThread.currentThread() == main:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingDestinationParameter,
     QgsProcessingException,
@@ -93,7 +94,7 @@ class Output:
         """Style the layer, if QGIS is going to load it."""
         style_on_load(run.context, written.destination, self.style, written.added)
 
-    def refresh(self, written: Written, loaded: Sequence[Any]) -> None:
+    def refresh(self, written: Written, loaded: Sequence[QgsMapLayer]) -> None:
         """Give the layers that showed an earlier run's result a legend that suits this one."""
         file, _, name = written.destination.partition("|layername=")
         for layer in loaded:
@@ -127,7 +128,7 @@ class Features(Output):
         name: str,
         title: str,
         text: str,
-        kind: Any = None,
+        kind: int | None = None,
         extends: tuple[str, ...] = (),
         repeats: bool = False,
         needs_shapes: bool = False,
@@ -240,7 +241,7 @@ class RasterFolder(Output):
             run.context.addLayerToLoadOnCompletion(str(file), details)
             style_on_load(run.context, str(file), style, [])
 
-    def refresh(self, written: Written, loaded: Sequence[Any]) -> None:
+    def refresh(self, written: Written, loaded: Sequence[QgsMapLayer]) -> None:
         files = [Path(written.destination, name).resolve() for name in written.added]
         styles = dict(zip(files, self._styles(files)))
         for layer in loaded:

@@ -9,6 +9,7 @@ from typing import Any, Callable, NamedTuple, TypeVar
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
+    QgsFeatureSource,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -32,7 +33,7 @@ Value = TypeVar("Value")
 class Sent(NamedTuple):
     """A layer as it was when the run began, for outputs that keep its rows."""
 
-    source: Any
+    source: QgsFeatureSource
     features: list[QgsFeature]
 
 
@@ -48,9 +49,7 @@ class Run:
     sent: dict[str, Sent] = field(default_factory=dict)
     chosen_fields: dict[str, list[str]] = field(default_factory=dict)  # by the layer's parameter
     read: set[Path] = field(default_factory=set)  # the files that the inputs are in
-    written: list[tuple[Path, str | None]] = field(
-        default_factory=list
-    )  # files, and layers in them
+    written: list[tuple[Path, str | None]] = field(default_factory=list)  # files, and their layers
 
     def value(self, reader: Callable[..., Value], name: str) -> Value:
         """QGIS's own reading of a parameter: ``value(algorithm.parameterAsDouble, "CAP")``."""
@@ -69,7 +68,7 @@ class Run:
         self.read.add(path.resolve())
         return str(path.absolute())
 
-    def note_source(self, given: Any) -> QgsMapLayer | None:
+    def note_source(self, given: object) -> QgsMapLayer | None:
         """Remember the file of a layer parameter's value, so that no output replaces it."""
         if isinstance(given, QgsProcessingFeatureSourceDefinition):
             given = given.source.staticValue()
@@ -85,7 +84,7 @@ class Run:
     def send(
         self,
         key: str,
-        source: Any,
+        source: QgsFeatureSource,
         names: list[str],
         geometry: bool = True,
         selection: bool = False,

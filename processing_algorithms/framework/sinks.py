@@ -23,6 +23,7 @@ from qgis.core import (
 from ...crowd_qgis_plugin.compatibility import new_field
 from ...crowd_qgis_plugin.engine.child import check_cancel
 from ...crowd_qgis_plugin.engine.wire import ROW, Block, read_blocks
+from ...crowd_qgis_plugin.translation import translated
 from .destinations import in_geopackage, in_place, own_file
 from .drafts import Drafts
 from .run import Run, Sent
@@ -33,7 +34,13 @@ _FORMULA = re.compile(r"(?![+-][\d.,]*$)\s*[=+@-]")
 
 
 def fill_sink(
-    run: Run, drafts: Drafts, name: str, path: Path, kind: Any, base: Sent | None, repeats: bool
+    run: Run,
+    drafts: Drafts,
+    name: str,
+    path: Path,
+    kind: int | None,
+    base: Sent | None,
+    repeats: bool,
 ) -> tuple[str, list[str]]:
     """Returns the layer's destination, and the names of the engine's fields in it.
 
@@ -48,7 +55,7 @@ def _fill(
     drafts: Drafts,
     name: str,
     blocks: Iterator[Block],
-    kind: Any,
+    kind: int | None,
     base: Sent | None,
     repeats: bool,
 ) -> tuple[str, list[str]]:
@@ -119,7 +126,11 @@ def _without_formulas(features: Iterator[QgsFeature], run: Run) -> Iterator[QgsF
                 marked += 1
         yield feature
     if marked:
-        run.feedback.pushInfo(f"{marked:,} texts look like formulas, and get a ' before them.")
+        run.feedback.pushInfo(
+            translated(
+                f"{marked:,} texts look like spreadsheet formulas, so a ' is put before each."
+            )
+        )
 
 
 def _by_way_of_draft(run: Run, drafts: Drafts, name: str) -> tuple[dict[str, Any], str | None]:
@@ -150,7 +161,9 @@ def _fields(
     for field in fields:  # a GeoPackage keeps that name for its own whole numbers
         if field.name().lower() == "fid" and not field.isNumeric():
             field.setName("source_fid")
-            run.feedback.pushInfo("The text field 'fid' is named 'source_fid' in the output.")
+            run.feedback.pushInfo(
+                translated("The text field 'fid' is named 'source_fid' in the output.")
+            )
     inherited, places, replaced = len(fields), [], []
     columns = [column for column in block.columns if column.name != ROW]
     for column in columns:
@@ -173,11 +186,17 @@ def _fields(
         places.append(place)
     if replaced:
         run.feedback.pushWarning(
-            f"The output holds new values in the input's {', '.join(replaced)}."
+            translated(
+                f"The output has new values in these fields of the input: {', '.join(replaced)}."
+            )
         )
     cut = [f"{c.name} as {c.short}" for c in columns if shapefile and c.name != c.short]
     if cut:
-        run.feedback.pushInfo(f"A shapefile allows ten letters, so it stores {', '.join(cut)}.")
+        run.feedback.pushInfo(
+            translated(
+                f"A shapefile allows ten letters in a field name, so it stores {', '.join(cut)}."
+            )
+        )
     whole = QgsFields()
     for field in fields:
         whole.append(field)

@@ -5,8 +5,16 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsFeatureSource,
+    QgsMapLayer,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
+
+from ...crowd_qgis_plugin.translation import translated
 
 _GUESSES = (
     *("xField", "yField", "zField", "mField", "wktField", "geomType", "crs", "detectTypes"),
@@ -16,7 +24,9 @@ _PLAINLY_DECIMAL = re.compile(r"-?(\d+[.,](\d\d?|\d{4,})|(0|\d{4,})[.,]\d+)")
 _NAMED = 5
 
 
-def as_written(layer: Any, feedback: QgsProcessingFeedback) -> dict[str, dict[int, Any]]:
+def as_written(
+    layer: QgsMapLayer | QgsFeatureSource, feedback: QgsProcessingFeedback
+) -> dict[str, dict[int, Any]]:
     """The cells of the fields that QGIS took for decimals, by field and feature id.
 
     To QGIS, 1.000 people are one. That reading stays if the file has other decimals. QGIS also
@@ -40,8 +50,11 @@ def as_written(layer: Any, feedback: QgsProcessingFeedback) -> dict[str, dict[in
         lost = [str(line) for line in rows if line not in placed and any(rows[line].attributes())]
         if lost:
             feedback.pushWarning(
-                f"The layer '{layer.name()}': QGIS cannot read the position on {len(lost)} lines "
-                f"of its file, which are left out: line {', '.join(lost[:_NAMED])}. Correct them."
+                translated(
+                    f"The layer '{layer.name()}': QGIS cannot read the position on {len(lost)} "
+                    f"lines of its file, which are left out: line {', '.join(lost[:_NAMED])}. "
+                    "Correct them."
+                )
             )
     names = [f.name() for f in layer.fields() if f.typeName().lower() == "double"]
     position = {QUrlQuery(QUrl(layer.source())).queryItemValue(key) for key in _GUESSES[:4]}

@@ -1,13 +1,16 @@
 import re
 import shutil
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 from xml.etree import ElementTree
 
+import processing
+import pytest
 from examples import algorithm
 from make_translation import update
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication
 
 
@@ -22,14 +25,16 @@ def test_every_help_button_opens_its_own_part_of_the_manual():
         assert f"crowdflow:{own.name()}<" in section.split("</section>")[0]
 
 
-def test_a_translation_reaches_the_dialog_and_survives_an_update(tmp_path):
+@contextmanager
+def in_swedish(folder, translate):
     from crowdflow_qgis.crowd_qgis_plugin.translation import install_translation
 
-    path, english = tmp_path / "crowdflow_sv.ts", algorithm("evacuate").create()
+    path = folder / "crowdflow_sv.ts"
     update(path)
     tree = ElementTree.parse(path)
-    for message in tree.iter("message"):
-        message[1].attrib, message[1].text = {}, f"På svenska: {message[0].text}"
+    for source, translation in tree.iter("message"):
+        if text := translate(source.text):
+            translation.attrib, translation.text = {}, text
     tree.write(path, "utf-8")
     update(path)
     subprocess.run(
@@ -39,9 +44,17 @@ def test_a_translation_reaches_the_dialog_and_survives_an_update(tmp_path):
     settings.setValue("locale/overrideFlag", True)
     settings.setValue("locale/userLocale", "sv_SE")
     assert QgsApplication.locale().startswith("sv")
-    translator = install_translation(tmp_path)
+    translator = install_translation(folder)
     try:
-        swedish = english.create()
+        yield
+    finally:
+        QCoreApplication.removeTranslator(translator)
+        settings.remove("locale")
+
+
+def test_a_translation_reaches_the_dialog_and_survives_an_update(tmp_path):
+    with in_swedish(tmp_path, lambda text: f"På svenska: {text}"):
+        swedish = algorithm("evacuate").create()
         texts = [swedish.displayName(), swedish.group(), swedish.shortHelpString()]
         texts += [
             text
@@ -49,7 +62,29 @@ def test_a_translation_reaches_the_dialog_and_survives_an_update(tmp_path):
             for text in (own.description(), own.help())
         ]
         texts += swedish.parameterDefinition("METHOD").options()
-    finally:
-        QCoreApplication.removeTranslator(translator)
-        settings.remove("locale")
     assert [text for text in texts if text and not text.startswith("På svenska: ")] == []
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.lines = []
+
+    def pushInfo(self, text):
+        self.lines.append(text)
+
+
+SWEDISH = {
+    "%1: %2 people a second; %3 people in %4 s.": "%1: på %4 s går %3 personer, %2 per sekund.",
+    "%1 is %2. Give %3.": "%1 är %2. Ange %3.",
+    "The number of people": "Antalet personer",
+}
+
+
+def test_the_engines_messages_are_translated_with_their_values(tmp_path):
+    log, door = Log(), {"WIDTH": 1, "PEOPLE": 133, "OUTPUT": "memory:"}
+    with in_swedish(tmp_path, SWEDISH.get):
+        processing.run("crowdflow:doorcapacity", door, feedback=log)
+        with pytest.raises(QgsProcessingException, match=r"^Antalet personer är -5\. Ange a whole"):
+            processing.run("crowdflow:doorcapacity", {**door, "PEOPLE": -5})
+    assert any(line.endswith(": på 100 s går 133 personer, 1.33 per sekund.") for line in log.lines)
