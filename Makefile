@@ -50,7 +50,7 @@ desktop: manual
 	@scripts/install-system-packages chromium
 	rm -rf build/desktop
 	$(SYSTEM_PYTHON) scripts/make_zip.py build/desktop
-	CROWDFLOW_PASS=$(CURDIR)/build/desktop PATH=/usr/bin:$$PATH xvfb-run -a -s '-screen 0 1400x900x24' \
+	CROWDFLOW_PASS=$(CURDIR)/build/desktop PYTHONPATH=$(CURDIR)/scripts PATH=/usr/bin:$$PATH xvfb-run -a -s '-screen 0 1400x900x24' \
 	  env -u CROWDFLOW_PYTHON qgis --nologo --noversioncheck --profiles-path build/desktop --code scripts/desktop_pass.py
 
 tutorial: desktop
@@ -70,7 +70,7 @@ lint: .venv/installed
 
 manual: manual/index.html
 
-manual/index.html: .venv/installed $(shell find docs -type f -not -name '*.pyc')
+manual/index.html: .venv/installed $(ENGINE_SOURCE) $(wildcard core/crowdflow/help/*.*) $(shell find docs -type f -not -name '*.pyc')
 	rm -rf manual
 	$(PYTHON) -m sphinx --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs manual || { rm -rf manual; exit 1; }
 	rm manual/.buildinfo

@@ -1,0 +1,119 @@
+"""Operating the QGIS desktop as a user does, and taking pictures of it."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QTextEdit,
+)
+from qgis.utils import iface
+
+FOLDER = Path(os.environ["CROWDFLOW_PASS"])
+Steps = Iterator[None]
+
+
+def until(condition: Callable[[], object], seconds: float = 600) -> Steps:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError("A step did not finish.")
+        yield
+
+
+def picture(name: str, window: Any = None) -> Steps:
+    settled = time.monotonic() + 1.5
+    yield from until(lambda: time.monotonic() > settled and not iface.mapCanvas().isDrawing())
+    (window or iface.mainWindow()).grab().save(str(FOLDER / f"{name}.png"))
+
+
+def choose(*titles: str) -> None:
+    menu = iface.pluginMenu()
+    for title in ("Crowdflow", *titles):
+        action = next(item for item in menu.actions() if item.text().startswith(title))
+        menu = action.menu()
+    action.trigger()
+
+
+def opened(kind: type, title: str) -> Any:
+    return next(
+        w
+        for w in QApplication.allWidgets()
+        if isinstance(w, kind) and w.isVisible() and title in w.windowTitle()
+    )
+
+
+def log_of(dialog: Any) -> str:
+    return dialog.findChild(QTextEdit, "txtLog").toPlainText()
+
+
+def run(dialog: Any, expected: str) -> Steps:
+    dialog.runButton().click()
+    yield from until(dialog.runButton().isEnabled)
+    require(expected in log_of(dialog), log_of(dialog))
+
+
+def require(holds: object, complaint: str) -> None:
+    if not holds:
+        raise AssertionError(complaint)
+
+
+def layer_named(name: str) -> Any:
+    return QgsProject.instance().mapLayersByName(name)[0]
+
+
+def layer_names() -> list[str]:
+    return [layer.name() for layer in QgsProject.instance().mapLayers().values()]
+
+
+def show_only(*names: str) -> None:
+    for node in QgsProject.instance().layerTreeRoot().findLayers():
+        shown = node.name() in (*names, "buildings", "streets")
+        node.setItemVisibilityChecked(shown)
+        node.setExpanded(node.name() in names)
+
+
+def close_panel(name: str) -> None:
+    for panel in iface.mainWindow().findChildren(QDockWidget):
+        if panel.windowTitle().startswith(name):
+            panel.close()
+    iface.messageBar().clearWidgets()
+
+
+def report(name: str = "report", page: Path | None = None) -> Steps:
+    """In Chromium, which goes nowhere but to the file."""
+    flags = (
+        "headless disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync hide-scrollbars virtual-time-budget=3000 "
+        "window-size=1100,1500"
+    )
+    options = [
+        *flags.split(),
+        f"user-data-dir={FOLDER / 'browser'}",
+        f"screenshot={FOLDER / name}.png",
+    ]
+    options += ["no-sandbox"] * (os.geteuid() == 0)
+    command = [
+        "chromium",
+        *(f"--{option}" for option in options),
+        (page or FOLDER / f"{name}.html").as_uri(),
+    ]
+    subprocess.run(command, check=True, capture_output=True, timeout=60)
+    yield
+
+
+def save_and_reopen(name: str) -> Steps:
+    project, path = QgsProject.instance(), str(FOLDER / f"{name}.qgz")
+    before = sorted(layer_names())
+    require(project.write(path) and project.read(path), "The project was not saved and read.")
+    yield from picture(f"{name}-reopened")
+    require(sorted(layer_names()) == before, "Layers were lost.")
+    require(all(own.isValid() for own in project.mapLayers().values()), "A layer is broken.")
