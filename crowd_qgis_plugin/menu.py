@@ -31,7 +31,7 @@ _FOR_A_PLACE = {
     "Estimate counts…": "estimatecounts",
 }
 _FOR_A_SCENE = {
-    "Check the scene…": "checkscene",
+    "Check a scene…": "checkscene",
     "Evacuate…": "evacuate",
     "Simulate queues…": "simulatequeues",
     "Compare layouts…": "comparelayouts",

@@ -5,10 +5,16 @@ from __future__ import annotations
 import json
 import os
 import sys
+import textwrap
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from headless import start_qgis
+
+if TYPE_CHECKING:
+    from crowdflow_qgis.processing_algorithms.framework.inputs import Input
+    from crowdflow_qgis.processing_algorithms.framework.outputs import Output
 
 
 def reference() -> str:
@@ -18,9 +24,12 @@ def reference() -> str:
     lines = [
         "# Algorithms",
         "",
-        "Written by `make generated`. The ids, parameters, output fields and the order of "
-        "choices are",
-        "public. *Engine* names the Python function, which takes the same options in lower case.",
+        "This page lists every algorithm, with its parameters and outputs. The ids, parameters, "
+        "output fields",
+        "and the order of choices stay the same in later releases. *Engine* names the "
+        "[Python function](python-reference.md),",
+        "which takes the same parameters in lower case. `make generated` writes this page from "
+        "the dialogs.",
     ]
     for group, title in GROUPS.items():
         lines += ["", f"## {title}"]
@@ -49,18 +58,25 @@ def engine_help() -> str:
     for algorithm in (kind for kind in ALGORITHMS if hasattr(kind, "FUNCTION")):
         parameters = {}
         for item in algorithm.INPUTS:
-            choices = "; ".join(
-                f"``{word!r}``: {label}" for word, label in getattr(item, "choices", {}).items()
-            )
-            parameters.setdefault(item.argument, f"{item.title}. {item.text} {choices}".strip())
-        results = {item.part: f"{item.title}. {item.text}" for item in algorithm.OUTPUTS}
+            choices = [f"- ``{word!r}``: {label}" for word, label in _choices(item).items()]
+            text = "\n".join([_wrapped(item), *[""] * bool(choices), *choices])
+            parameters.setdefault(item.argument, text)
+        results = {item.part: _wrapped(item) for item in algorithm.OUTPUTS}
         found[algorithm.FUNCTION] = {"parameters": parameters, "results": results}
     return json.dumps(found, ensure_ascii=False, indent=1) + "\n"
 
 
-def _default(item: Any) -> str:
-    if hasattr(item, "choices"):
-        return f"`{list(item.choices).index(item.default)}`"
+def _wrapped(item: Input | Output) -> str:
+    return textwrap.fill(f"{item.title}. {item.text}".strip(), 84, break_on_hyphens=False)
+
+
+def _choices(item: Input | Output) -> Mapping[object, str]:
+    return getattr(item, "choices", {})
+
+
+def _default(item: Input) -> str:
+    if _choices(item):
+        return f"`{list(_choices(item)).index(item.default)}`"
     if type(item).__name__ == "Switch":
         return f"`{bool(item.default)}`"
     if item.default is None:
@@ -68,10 +84,8 @@ def _default(item: Any) -> str:
     return f"`{item.default:g}`" if isinstance(item.default, float) else f"`{item.default}`"
 
 
-def _row(item: Any, default: str) -> str:
-    choices = "; ".join(
-        f"`{n}` {label}" for n, label in enumerate(getattr(item, "choices", {}).values())
-    )
+def _row(item: Input | Output, default: str) -> str:
+    choices = "; ".join(f"`{n}` {label}" for n, label in enumerate(_choices(item).values()))
     text = f"**{item.title}.** {item.text} {choices}".strip().replace("<", "&lt;")
     return f"| `{item.name}` | {default} | {text} |"
 

@@ -26,19 +26,32 @@ _OPTIONAL = (
 _WITH_OSM = ("area", "obstacles", "local_counts")
 _OPTIONS = {
     "hour": (int, "of the day, 0 to 23 (17)"),
-    "duration": (float, "seconds over which people set out (900)"),
+    "duration": (float, "the period in which people set out, in seconds (900)"),
     "seed": (int, "the same seed gives the same result (1)"),
-    "replications": (int, "runs with successive seeds (1)"),
+    "replications": (int, "the number of runs, each with the next seed (1)"),
     "count_model": (str, "stockholm, melbourne, pooled, or a model file (stockholm)"),
-    "count_field": (str, "the field of the local counts that holds the people"),
-    "hours": (str, "in which the local counts were taken, such as 7-19 (the whole day)"),
-    "cap": (float, "accept flagged counts at the gates, up to this many a day (47000 with --osm)"),
+    "count_field": (str, "the field of the local counts that holds the number of people"),
+    "hours": (str, "the hours in which the local counts were taken, such as 7-19 (the whole day)"),
+    "cap": (
+        float,
+        "accept flagged counts at the gates, and limit them to this many people a day (47000 "
+        "with --osm)",
+    ),
     "profile": (str, "weekday, weekend, or a table of hour and share (weekday)"),
     "population": (str, "a cohort or a mix, such as 'adults:70, elderly:30' (adults)"),
-    "surface_weights": (str, "how long a walk feels on each surface, such as 'green:3'"),
-    "margin": (float, "metres outside the area at which people come in (30 with ground, else 0)"),
-    "walks": (int, "repeat the run until so many have walked (4000 with ground, else one run)"),
-    "cell_size": (float, "of the rasters, in metres (1)"),
+    "surface_weights": (
+        str,
+        "how many times longer a walk feels on each surface than on a pavement, such as 'green:3'",
+    ),
+    "margin": (
+        float,
+        "how far outside the area people enter, in metres (30 with ground, otherwise 0)",
+    ),
+    "walks": (
+        int,
+        "repeat the run until this many people have walked (4000 with ground, otherwise one run)",
+    ),
+    "cell_size": (float, "the size of the raster cells, in metres (1)"),
     "scheduler": (str, "the address of a Dask cluster to run on"),
 }
 _FILES = ("results.gpkg", "density.tif", "visits.tif", "report.html")
@@ -75,7 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             f"Error: the results cannot be written ({error}). Check the path and the disk."
         )
     except MemoryError:
-        console.info("Error: out of memory. Use a smaller input, or free some.")
+        console.info("Error: out of memory. Use a smaller input, or close other programs.")
     except KeyboardInterrupt:
         console.info("Interrupted.")
         return 130
@@ -92,7 +105,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, text in (("assess", "assess a place"), ("sample", "assess the Helsinki sample")):
         command = commands.add_parser(name, help=text, argument_default=argparse.SUPPRESS)
         if name == "assess":
-            hint = "an OpenStreetMap file, in place of all the layers but the area"
+            hint = "an OpenStreetMap file, which replaces all layers except the area"
             command.add_argument("--osm", metavar="FILE", help=hint)
             for role in (*_NEEDED, *_OPTIONAL):
                 hint = "a vector file, or 'file|layername=name'"
@@ -115,7 +128,10 @@ def _check_layers(options: dict[str, Any], parser: argparse.ArgumentParser) -> N
     given = [role for role in (*_NEEDED, *_OPTIONAL) if role in options]
     extra = [f"--{role}" for role in given if role not in _WITH_OSM]
     if "osm" in options and extra:
-        parser.error(f"--osm brings its own layers. Leave out {', '.join(extra)}, or --osm.")
+        parser.error(
+            f"--osm reads all layers from its file. Leave out {', '.join(extra)}, or leave out "
+            "--osm."
+        )
     missing = [f"--{role}" for role in _NEEDED if role not in given]
     if "osm" not in options and missing:
         parser.error(f"the following arguments are required: {', '.join(missing)} (or --osm)")

@@ -12,6 +12,10 @@ class Serious(str):
     """A warning that makes a result wrong or incomplete. Reports put these first."""
 
 
+class UnusedField(str):
+    """A warning that a field looks meant for Crowdflow, but is not read."""
+
+
 class Feedback:
     """Sends notes to the ``crowdflow`` logger and warnings to :mod:`warnings`.
 
@@ -19,12 +23,14 @@ class Feedback:
     """
 
     def progress(self, fraction: float) -> None:
-        """The share of the work that is done, from 0 to 1."""
+        """Called with the share of the work that is done, from 0 to 1."""
 
     def info(self, message: str) -> None:
+        """Called with a note on what was read or found."""
         logging.getLogger("crowdflow").info(message)
 
     def warn(self, message: str) -> None:
+        """Called with something that the user should check or correct."""
         warnings.warn(message, CrowdflowWarning, stacklevel=2)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from qgis.core import QgsExpression, QgsMarkerSymbol, QgsRuleBasedRenderer, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
@@ -64,7 +62,9 @@ def gains(layer: QgsVectorLayer, _added: list[str]) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
-def _by_alternative(layer: QgsVectorLayer, root: Any) -> list[Any]:
+def _by_alternative(
+    layer: QgsVectorLayer, root: QgsRuleBasedRenderer.Rule
+) -> list[QgsRuleBasedRenderer.Rule]:
     index = layer.fields().lookupField("alternative")
     groups = []
     for rank, name in enumerate(sorted(layer.uniqueValues(index)) if index >= 0 else []):

@@ -11,11 +11,12 @@ from . import parameters as access
 class Catchments(Algorithm):
     """Finds the streets and the land within a walking distance or time of each origin.
 
-    Streets are cut at the exact distance. The polygon is a strip along those streets, with the
-    blocks that they enclose. A walk includes the straight line from a place to its nearest street.
+    Streets are cut at the exact distance. The polygon is a strip along those streets, together with
+    the blocks that they enclose. Each walk includes the straight line from the origin to its
+    nearest street.
 
-    Give people or attractions to count those within the walk. They are counted by their own walk,
-    and not by the polygon.
+    To count the people or places within the walk, give them as attractions. An attraction is
+    counted if its own walk is short enough, whether or not it lies in the polygon.
     """
 
     TITLE = "Catchments (walking isochrones)"
@@ -23,11 +24,11 @@ class Catchments(Algorithm):
     INPUTS = (
         network.STREETS,
         access.ORIGINS,
-        Text("RADII", "Radii", "One or several, in metres or minutes.", "400,800"),
+        Text("RADII", "Radii", "One or several radii, in metres or minutes.", "400,800"),
         Choice(
             "RADIUS_TYPE",
             "Radius type",
-            "Times are at 1.3 m/s on the level, and slower on steps and slopes.",
+            "Walking times use 1.3 m/s on flat streets, and lower speeds on steps and slopes.",
             {kind: network.DISTANCES[kind] for kind in ("walking", "minutes")},
         ),
         network.ATTRACTIONS.if_given(),
@@ -35,13 +36,14 @@ class Catchments(Algorithm):
         Switch(
             "INWARDS",
             "People walk to the origin",
-            "On slopes, the walk there and the walk back take different times.",
+            "Choose this to measure the walk to the origin, instead of the walk from it. On "
+            "slopes the two take different times.",
             advanced=True,
         ),
         Number(
             "STREET_REACH",
-            "Reach from a street (m)",
-            "How far the polygon goes to each side of a street.",
+            "Distance from the street (m)",
+            "How far the polygon extends to each side of a street.",
             25.0,
             advanced=True,
         ),
@@ -51,9 +53,9 @@ class Catchments(Algorithm):
         Features(
             "OUTPUT",
             "Catchments",
-            "For each origin and radius: origin (its id), name, radius, metres of street, area, "
-            "and "
-            "the attractions that are reached.",
+            "A polygon for each origin and radius. Fields: origin (its id), name, radius, metres "
+            "(the length of the streets), area (m²) and reached (the attractions within the "
+            "walk).",
             POLYGONS,
             part="polygons",
             style=bands("radius", 0.2, opacity=0.4),
@@ -61,7 +63,7 @@ class Catchments(Algorithm):
         Features(
             "STREETS",
             "Streets within reach",
-            "The same rows, as lines.",
+            "The streets that can be reached, as lines. They have the same fields as the polygons.",
             LINES,
             multipart=True,
             wanted=False,

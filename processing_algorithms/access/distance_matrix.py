@@ -5,10 +5,11 @@ from . import parameters as access
 
 
 class DistanceMatrix(Algorithm):
-    """Measures the walk from each origin to each destination, in metres, minutes and turns.
+    """Measures the walk from each origin to each destination, in metres, minutes and degrees
+    turned.
 
-    A walk includes the straight lines from both places to their nearest streets. A pair with no
-    way between them gets no row, and the log says how many there are.
+    Each walk includes the straight lines from both places to their nearest streets. A pair with no
+    route between them gets no row, and the log says how many such pairs there are.
     """
 
     TITLE = "Walking distance matrix"

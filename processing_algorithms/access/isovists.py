@@ -17,18 +17,26 @@ class Isovists(Algorithm):
     TITLE = "Isovists (what is seen from a point)"
     FUNCTION = "isovists"
     INPUTS = (
-        Layer("POINTS", "Viewpoints", "Each keeps its fields.", POINTS),
+        Layer(
+            "POINTS",
+            "Viewpoints",
+            "The points to look from. Each keeps its fields in the result.",
+            POINTS,
+        ),
         crowds.OBSTACLES,
-        Number("VIEW_DISTANCE", "View distance (m)", "Nothing further off is seen.", 200.0),
+        Number(
+            "VIEW_DISTANCE", "View distance (m)", "Nothing beyond this distance is visible.", 200.0
+        ),
         Layer("AREA", "Area", "If given, its edge blocks the view too.", POLYGONS, optional=True),
     )
     OUTPUTS = (
         Features(
             "OUTPUT",
             "Isovists",
-            "With area, perimeter, compact (1 for a circle), occlusion (the length of the shadows' "
-            "edges), drift (from the point to the centroid), min_radial, avg_radial and "
-            "max_radial.",
+            "A polygon for each point. Fields: area (m²), perimeter (m), compact (1 for a "
+            "circle), occlusion (metres of the outline that are edges of shadows), drift (metres "
+            "from the point to the centroid), and min_radial, avg_radial and max_radial (the "
+            "shortest, mean and longest sight line, in metres).",
             POLYGONS,
             extends=("points",),
             style=plain("#e69f00", 0.2, opacity=0.45),

@@ -6,25 +6,38 @@ from ..framework.inputs import Choice, Input, Number
 from ..framework.layer_inputs import Layer
 from ..network import parameters as network
 
-ORIGINS = Layer("ORIGINS", "Origins", "Points, or polygons at their centroids.", fields=("name",))
-PAIR_FIELDS = "origin and destination (the features' ids), metres, minutes and the degrees turned."
+ORIGINS = Layer(
+    "ORIGINS",
+    "Origins",
+    "Points or polygons. A polygon is measured from its centroid.",
+    fields=("name",),
+)
+PAIR_FIELDS = (
+    "A row for each pair that has a route. Fields: origin and destination (the features' ids), "
+    "metres, minutes, and degrees (the sum of the turns)."
+)
 
 
 def walks(nearest: int) -> tuple[Input, ...]:
     return (
         network.STREETS,
         ORIGINS,
-        Layer("DESTINATIONS", "Destinations", "Points, or polygons at their centroids."),
+        Layer(
+            "DESTINATIONS",
+            "Destinations",
+            "Points or polygons. A polygon is measured to its centroid.",
+        ),
         Choice(
             "ROUTE",
             "Route",
-            "Which way people take. The quickest allows for steps and slopes.",
+            "Which route people take. The quickest route takes steps and slopes into account.",
             {"walking": "Shortest walk", "angular": "Least angle", "minutes": "Quickest walk"},
         ),
         Number(
             "NEAREST",
             "Nearest destinations",
-            "How many to keep for each origin, by the chosen route. 0 keeps all.",
+            "How many destinations to keep for each origin. They are the nearest by the chosen "
+            "route. 0 keeps all.",
             nearest,
         ),
         Number("LONGEST", "Longest walk (m)", "Longer walks are left out.", optional=True),

@@ -6,9 +6,9 @@ from . import parameters as access
 
 
 class Routes(Algorithm):
-    """Draws the walk from each origin to its nearest destinations, or to all of them.
+    """Draws the walking route from each origin to its nearest destinations, or to all of them.
 
-    The route is the shortest, the quickest, or the one that turns least.
+    You can choose the shortest route, the quickest, or the one that turns least.
     """
 
     TITLE = "Walking routes as lines"

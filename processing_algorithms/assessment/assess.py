@@ -5,14 +5,15 @@ from . import parameters as chain
 
 
 class Assess(Algorithm):
-    """From streets, buildings and shops to predicted pedestrians, and a heat map of one place.
+    """Predicts the pedestrians on each street, and makes a heat map of one place.
 
-    It runs Estimate counts, OD matrix and Simulate. Load streets, and any markets and stops,
-    for 2 km round the area if you can, and draw the area so that streets cross its edge.
-    Give the ground and the entrances of 'Import OpenStreetMap', or people will walk on the roads.
+    It runs 'Estimate counts', 'OD matrix' and 'Simulate'. If you can, load streets, markets and
+    stops for 2 km around the area. Draw the area so that streets cross its edge. Also give the
+    ground and the entrances from 'Import OpenStreetMap'. Without the ground, people walk on the
+    roads.
 
-    The numbers of people are a model's estimate. Read the report's warnings, and give a few
-    local counts before you decide anything on absolute numbers.
+    The numbers of people are a model's estimate. Read the warnings in the report. Add a few local
+    counts before you base a decision on absolute numbers.
     """
 
     TITLE = "Assess a place"
@@ -35,7 +36,7 @@ class Assess(Algorithm):
         chain.predicted(True, ("streets",)),
         crowds.density(True),
         crowds.plan(False),
-        chain.report("A summary, with maps and every warning."),
+        chain.report("A web page with a summary, maps and every warning."),
         crowds.visits(None),
         crowds.gates(None),
         crowds.od(None),

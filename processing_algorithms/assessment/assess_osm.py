@@ -8,14 +8,14 @@ from . import parameters as chain
 
 
 class AssessOsm(Algorithm):
-    """From an OpenStreetMap file and an area, to a heat map of the people who walk there.
+    """Makes a heat map of the pedestrians in an area, from an OpenStreetMap file.
 
-    It runs 'Import OpenStreetMap' and then 'Assess a place', with the pavements, roads, crossings,
-    water, fences, stops and shops of the file. Choose a file that reaches 2 km round the area if
-    you can.
+    It runs 'Import OpenStreetMap' and then 'Assess a place'. It uses the pavements, roads,
+    crossings, water, fences, stops and shops in the file. If you can, choose a file that covers 2
+    km around the area.
 
-    The numbers of people are a model's estimate. To correct the ground or the entrances, save
-    those outputs, edit them, and give them to 'Assess a place'.
+    The numbers of people are a model's estimate. To correct the ground or the entrances, save those
+    outputs, edit them, and use them in 'Assess a place'.
     """
 
     TITLE = "Assess a place from OpenStreetMap"
@@ -48,7 +48,7 @@ class AssessOsm(Algorithm):
     OUTPUTS = (
         crowds.density(True),
         crowds.plan(False),
-        chain.report("A summary, with maps and every warning."),
+        chain.report("A web page with a summary, maps and every warning."),
         chain.predicted(None, ()),
         prepare.ground(None),
         prepare.entrances(None),

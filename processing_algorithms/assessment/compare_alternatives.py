@@ -13,15 +13,16 @@ from . import parameters as chain
 
 
 class CompareAlternatives(Algorithm):
-    """Sends today's trips through each planning alternative, and ranks them by the time saved.
+    """Routes today's trips through each planning alternative, and ranks the alternatives by the
+    time that they save.
 
-    Draw each change in a layer of its own, and tick it below. The layer's name names the
-    alternative, and layers with the same name make one. Or give a layer the field 'alternative',
-    to hold several.
+    Draw each change in its own layer, and choose that layer below. The alternative gets the name of
+    the layer. Layers with the same name form one alternative. One layer can also hold several
+    alternatives, if it has their names in a field 'alternative'.
 
-    The report shows who gains and who loses, and how often the ranking holds when the counts and
-    the seeds are drawn again. An alternative that fails is listed with the reason, and the others
-    keep their results.
+    The report shows who gains and who loses. It also shows how sure the ranking is, given the
+    errors in the counts and the randomness of the simulation. If an alternative fails, it is listed
+    with the reason, and the others keep their results.
     """
 
     TITLE = "Compare alternatives"
@@ -33,23 +34,25 @@ class CompareAlternatives(Algorithm):
         Changes(
             "NEW_STREETS",
             "Alternatives: new streets",
-            "Such as a bridge. An end within 5 m of a street is joined to it. Without a class "
-            "or a speed limit it is a footway, 4 m wide or as wide as its field 'width'.",
+            "Lines for new streets, paths or bridges. An end within 5 m of a street is joined to "
+            "it. A line without a class or a speed limit is a footway. It is 4 m wide, unless it "
+            "has a field 'width'.",
             LINES,
             (*chain.STREET_FIELDS, "width"),
         ),
         Changes(
             "CLOSED_STREETS",
             "Alternatives: closed streets",
-            "A point on each street to close, a line along or across it, or a polygon round it.",
+            "Mark each street to close with a point on it, a line along or across it, or a "
+            "polygon around it.",
             ANY_GEOMETRY,
         ),
         Changes(
             "NEW_GROUND",
             "Alternatives: new ground",
-            "Polygons or lines with a 'surface', laid over the ground: a wider pavement, a "
-            "crossing, or a pedestrianised street. Pavement on a street's centre line takes its "
-            "traffic away.",
+            "Polygons or lines with a field 'surface', which are laid over the ground. Use them "
+            "for a wider pavement, a crossing or a pedestrianised street. Pavement that covers a "
+            "street's centre line removes the traffic from that street.",
             ANY_GEOMETRY,
             crowds.GROUND.fields,
         ),
@@ -57,7 +60,8 @@ class CompareAlternatives(Algorithm):
             Changes(
                 f"NEW_{role.upper()}",
                 f"Alternatives: new {role}",
-                f"They add trips. Give each a field '{fields[0]}', or its walks a day as ped_day.",
+                f"New places add trips. Give each a field '{fields[0]}', or give its walking "
+                "trips a day in a field ped_day.",
                 ANY_GEOMETRY,
                 (*fields, "ped_day"),
             )
@@ -71,14 +75,14 @@ class CompareAlternatives(Algorithm):
         Changes(
             "NEW_OBSTACLES",
             "Alternatives: new obstacles",
-            "Such as a kiosk or a fence in the study area, as polygons or lines.",
+            "Polygons or lines for new obstacles in the study area, such as a kiosk or a fence.",
             ANY_GEOMETRY,
         ),
         *(
             Changes(
                 f"OTHER_{role.upper()}",
                 f"Alternatives: other {role}",
-                f"Whole layers, such as edited copies, that each take the place of the {role}.",
+                f"Complete layers, such as edited copies. Each replaces the {role} of the base.",
                 kind,
                 fields,
                 role=role,
@@ -94,15 +98,22 @@ class CompareAlternatives(Algorithm):
         Text(
             "WEIGHTS",
             "Weights",
-            "If blank, the score is the person-hours a day saved. Or give weights such as "
-            "delay:2, markets:1, from walk_time, site_time, cut_off, people_km, markets, delay, "
-            "detour, peak_density, crowded and conflicts. More people_km and markets is better, "
-            "and less of the others; a negative weight turns that round.",
+            "If blank, the score is the person-hours saved in a day. To score other measures, "
+            "give weights such as delay:2, markets:1. The measures are walk_time, site_time, "
+            "cut_off, people_km, markets, delay, detour, peak_density, crowded and conflicts. "
+            "Higher is better for people_km and markets, and lower is better for the others. A "
+            "negative weight reverses that.",
             optional=True,
         ),
         crowds.HOUR,
         crowds.DURATION,
-        Number("REPLICATIONS", "Replications", "At least 2. More tell smaller changes apart.", 10),
+        Number(
+            "REPLICATIONS",
+            "Replications",
+            "How many times each alternative is simulated, at least 2. More runs can detect "
+            "smaller changes.",
+            10,
+        ),
         *(
             description.folded_away()
             for description in (
@@ -115,25 +126,32 @@ class CompareAlternatives(Algorithm):
         *chain.DETAILS,
     )
     OUTPUTS = (
-        chain.report("The ranking, the scorecard, maps on one scale, inputs and every warning."),
+        chain.report(
+            "A web page with the ranking, the scorecard, maps, the inputs and every warning."
+        ),
         Features(
             "RANKING",
             "Ranking",
-            "rank, alternative, score, noise, note, holds (the share of draws in which its place "
-            "holds, in per cent), low and high. rank is NULL for one that failed.",
+            "A row for each alternative. Fields: rank, alternative, score, low and high (the 95% "
+            "interval of the score), noise (the smallest score that is not chance), holds (the "
+            "per cent of random draws in which it keeps its rank) and note. The rank is NULL if "
+            "the alternative failed.",
             TABLE,
             wanted=False,
         ),
         Features(
             "SCORECARD",
             "Scorecard",
-            "alternative, measure, unit, mean, sd, change, noise, verdict, low and high.",
+            "A row for each alternative and measure. Fields: alternative, measure, unit, mean, "
+            "sd (the standard deviation between runs), change (from the base), low and high (the "
+            "95% interval of the change), noise and verdict.",
             TABLE,
         ),
         Features(
             "CHANGES",
             "Changes on the streets",
-            "'Compare streets' of ped_day, for each alternative.",
+            "The change in people a day on each street, for each alternative. The fields are "
+            "those of 'Compare streets'.",
             LINES,
             wanted=False,
             style=street_changes("people a day"),
@@ -141,7 +159,8 @@ class CompareAlternatives(Algorithm):
         Features(
             "BOTTLENECKS",
             "Bottlenecks",
-            "For each alternative, the places that are worse than level C at their busiest.",
+            "For each alternative, the places that are worse than level of service C at their "
+            "busiest time.",
             POLYGONS,
             wanted=None,
             style=BOTTLENECK_STYLE,
@@ -149,15 +168,17 @@ class CompareAlternatives(Algorithm):
         RasterFolder(
             "RASTERS",
             "Densities and their changes",
-            "A folder with each alternative's density, and its change beyond the noise.",
+            "Rasters of each alternative's density, and of its change from the base. Changes "
+            "that may be random noise are NoData.",
             wanted=False,
             styles=comparison,
         ),
         Features(
             "GAINS",
             "Who gains and who loses",
-            "Places where trips begin or end: their trips a day, the hours that they save, the "
-            "seconds for each trip, and the trips that are cut_off.",
+            "A point for each place where trips begin or end. Fields: trips (a day), hours "
+            "(saved in a day), seconds (saved on each trip) and cut_off (trips that are no "
+            "longer possible).",
             POINTS,
             wanted=False,
             style=gains,

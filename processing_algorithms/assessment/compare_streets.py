@@ -7,22 +7,23 @@ from ..framework.outputs import Features
 
 
 class CompareStreets(Algorithm):
-    """Matches two networks by their geometry, and gives the change of a field on each street.
+    """Matches two street networks by their geometry, and gives the change of a field on each
+    street.
 
-    The networks may be split differently, and be in different CRSs. The result is cut wherever
-    either of them is, so no value is averaged. Each stretch is kept, new or removed; only kept
-    ones have a change.
+    The networks may be split differently, and may have different CRSs. The result is split wherever
+    either network is split, so no values are averaged. Each stretch is marked as kept, new or
+    removed. Only kept stretches have a change.
     """
 
     TITLE = "Compare streets"
     FUNCTION = "compare_streets"
     INPUTS = (
-        Layer("BASE", "Base", "The streets as they are.", LINES),
-        Layer("ALTERNATIVE", "Alternative", "The streets as they could be.", LINES),
+        Layer("BASE", "Base", "The streets as they are today.", LINES),
+        Layer("ALTERNATIVE", "Alternative", "The planned streets.", LINES),
         Field(
             "FIELD",
             "Field to compare",
-            "A number that both layers have.",
+            "A number field that both layers have.",
             "BASE",
             default="ped_day",
             also_of="ALTERNATIVE",
@@ -30,7 +31,7 @@ class CompareStreets(Algorithm):
         Number(
             "TOLERANCE",
             "Tolerance (m)",
-            "How far apart two drawings of the same street may lie.",
+            "The largest distance between two lines that are treated as the same street.",
             1.0,
             advanced=True,
         ),
@@ -39,7 +40,9 @@ class CompareStreets(Algorithm):
         Features(
             "OUTPUT",
             "Changes on the streets",
-            "status, base, alt, change, change_pct, base_id and alt_id.",
+            "A line for each stretch of street. Fields: status (kept, new or removed), base and "
+            "alt (the two values), change, change_pct (in per cent of the base), and base_id and "
+            "alt_id (the features' ids).",
             LINES,
             style=street_changes(),
         ),

@@ -9,35 +9,49 @@ from . import parameters as chain
 
 
 class CriticalLinks(Algorithm):
-    """Finds the streets whose closure would cost most walking time.
+    """Finds the streets whose closure would cost the most walking time.
 
-    Each is closed in turn, and today's trips are routed again, as in 'Compare alternatives'. A trip
-    that is cut off counts as losing an hour. Give the output to that algorithm as closed streets,
-    to see who loses.
+    It closes one street at a time, and routes today's trips again, as 'Compare alternatives' does.
+    A trip that is no longer possible counts as losing one hour. To see who loses, use the output as
+    the closed streets in 'Compare alternatives'.
     """
 
     TITLE = "Find the streets that must stay open"
     FUNCTION = "critical_links"
     INPUTS = (
         *chain.PLACE[:3],
-        Layer("AREA", "Where to look", "If blank, everywhere.", POLYGONS, optional=True),
-        Number("COUNT", "Results", "How many streets to give.", 10),
+        Layer(
+            "AREA",
+            "Where to look",
+            "A polygon. If blank, the whole network is searched.",
+            POLYGONS,
+            optional=True,
+        ),
+        Number("COUNT", "Results", "How many streets to list in the result.", 10),
         Number(
             "DEAD_ENDS",
             "Skip dead ends shorter than (m)",
-            "A street that is the only way to less than this length of streets is not tried. "
-            "With 0, all are tried.",
+            "A street is skipped if it is the only access to a dead end with less than this "
+            "length of streets. With 0, all streets are tried.",
             1000.0,
         ),
-        Number("TRIES", "Streets to try", "The most likely are tried first.", 100, advanced=True),
+        Number(
+            "TRIES",
+            "Streets to try",
+            "How many streets to close, one at a time. Those that are likely to matter most are "
+            "tried first.",
+            100,
+            advanced=True,
+        ),
         *chain.FOR_TRIPS,
     )
     OUTPUTS = (
         Features(
             "OUTPUT",
             "Critical streets",
-            "rank, alternative, users, hours (lost in a day), hours_low, hours_high and the trips "
-            "that are cut_off.",
+            "The streets whose closure costs most. Fields: rank, alternative (a name), users "
+            "(trips a day), hours (person-hours lost in a day), hours_low and hours_high (the "
+            "95% interval) and cut_off (trips that are no longer possible).",
             LINES,
             style=on_top(plain("#d55e00", 1.4, "alternative")),
         ),

@@ -18,7 +18,7 @@ PLACE = (
     Layer(
         "BUILDINGS",
         "Buildings",
-        "People walk round them.",
+        "People walk around them.",
         POLYGONS,
         fields=counts.FLOOR_FIELDS,
         optional=True,
@@ -56,7 +56,10 @@ DETAILS = tuple(
 
 
 def predicted(wanted: bool | None, extends: tuple[str, ...]) -> Features:
-    text = "The segment map, with ped_day, ped_low, ped_high, ped_flag and any predictors."
+    text = (
+        "The segment map with the predicted people a day (ped_day), its interval (ped_low to "
+        "ped_high), ped_flag and any predictors."
+    )
     return Features(
         "COUNTS",
         "Predicted pedestrians",

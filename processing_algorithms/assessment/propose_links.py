@@ -9,35 +9,52 @@ from . import parameters as chain
 
 
 class ProposeLinks(Algorithm):
-    """Finds the bridges, crossings and cut-throughs that would save most walking for their cost.
+    """Finds the bridges, crossings and short cuts that would save the most walking time for their
+    cost.
 
-    It tries straight links between streets that are near each other but a long walk apart, and
-    never through buildings or no-go areas. Or give your own candidates, with their costs.
+    It tries straight links between streets that are near each other but a long walk apart. No link
+    passes through a building or a no-go area. You can also give your own candidates, with their
+    costs.
 
-    Each link is scored on today's trips, as in 'Compare alternatives'. Give either output to that
-    algorithm as new streets, to see who gains. Look at each proposal on the map: a very short one
-    is often only a path that is missing from the street layer.
+    Each link is scored on today's trips, as in 'Compare alternatives'. To see who gains, use either
+    output as the new streets there. Check each proposal on the map: a very short one is often a
+    real path that is missing from your street layer.
     """
 
     TITLE = "Propose new links"
     FUNCTION = "propose_links"
     INPUTS = (
         *chain.PLACE[:3],
-        Layer("AREA", "Where to look", "If blank, everywhere.", POLYGONS, optional=True),
+        Layer(
+            "AREA",
+            "Where to look",
+            "A polygon. If blank, the whole network is searched.",
+            POLYGONS,
+            optional=True,
+        ),
         Layer("NO_GO", "No-go areas", "Places or lines that no link may cross.", optional=True),
-        Number("LONGEST", "Longest link (m)", "Of those that are tried.", 150.0),
+        Number(
+            "LONGEST", "Longest link (m)", "The maximum length of the links that are tried.", 150.0
+        ),
         Number(
             "BUDGET",
             "Budget",
-            "For the best set of links, in the unit of the costs.",
+            "The money that can be spent, in the unit of the costs. With a budget, the best set "
+            "of links is found too.",
             optional=True,
         ),
-        Number("COST_PER_METRE", "Cost for each metre", "In any unit.", 1.0),
-        Number("FIXED_COST", "Fixed cost of a link", "In the same unit.", 50.0),
+        Number("COST_PER_METRE", "Cost for each metre", "You can use any unit of money.", 1.0),
+        Number(
+            "FIXED_COST",
+            "Fixed cost of a link",
+            "The part of the cost that does not depend on the length, in the same unit.",
+            50.0,
+        ),
         Layer(
             "CANDIDATES",
             "Your own candidates",
-            "Lines from one street to another, in place of those that are found.",
+            "Your own links, as lines from one street to another. If you give them, no others "
+            "are searched for.",
             LINES,
             fields=("name",),
             optional=True,
@@ -45,12 +62,16 @@ class ProposeLinks(Algorithm):
         Field(
             "COST_FIELD",
             "Cost of each candidate",
-            "If blank, it follows from the length.",
+            "A field of the candidates. If blank, the cost is calculated from the length.",
             "CANDIDATES",
         ),
-        Number("COUNT", "Proposals", "How many of the links that are found to give.", 10),
+        Number("COUNT", "Proposals", "How many of the best links to list in the result.", 10),
         Number(
-            "TRIES", "Candidates to try", "The most promising are tried first.", 1000, advanced=True
+            "TRIES",
+            "Candidates to try",
+            "How many links to score. The most promising ones are tried first.",
+            1000,
+            advanced=True,
         ),
         *chain.FOR_TRIPS,
     )
@@ -58,17 +79,17 @@ class ProposeLinks(Algorithm):
         Features(
             "LINKS",
             "Proposed links",
-            "rank, alternative, metres, cost, hours (saved in a day), users, their 95% intervals "
-            "as "
-            "_low and _high, and per_cost.",
+            "The best links. Fields: rank, alternative (a name), metres, cost, hours "
+            "(person-hours saved in a day), users (trips a day) and per_cost (hours for each "
+            "unit of cost). The fields that end in _low and _high are 95% intervals.",
             LINES,
             style=on_top(plain("#009e73", 1.4, "alternative")),
         ),
         Features(
             "BEST_SET",
             "Best set for the budget",
-            "The links that save most together, with set_hours for them all. Empty without a "
-            "budget.",
+            "The links that save most together within the budget. The field set_hours is their "
+            "joint saving. The layer is empty without a budget.",
             LINES,
             wanted=False,
             style=plain("#e69f00", 2.8),

@@ -15,8 +15,8 @@ class CheckScene(Algorithm):
     It measures the clear width of each exit, stair and opening of up to 3 m. It marks the rooms
     that have no way out, the longest walk on each floor, and the fields that are not used.
 
-    What a simulation would refuse is marked as an error, on the feature that causes it. Without
-    exits, the ways out are the facilities that are places.
+    Anything that a simulation would refuse is marked as an error, on the feature that causes it. If
+    there is no exits layer, the facilities of the type 'place' are used as exits.
     """
 
     TITLE = "Check a scene"
@@ -34,16 +34,16 @@ class CheckScene(Algorithm):
         Features(
             "FINDINGS",
             "Findings",
-            "kind (error, unreachable, warning, field not used, longest walk or clear width), "
-            "note, "
-            "metres and level.",
+            "A polygon for each finding. Fields: kind (error, unreachable, warning, field not "
+            "used, longest walk or clear width), note, metres and level.",
             POLYGONS,
             style=on_top(findings),
         ),
         Raster(
             "WALK",
             "Walk to the nearest exit",
-            "In metres, by stairs, ramps and escalators, and not by lift.",
+            "The walking distance to the nearest exit, in metres. It uses stairs, ramps and "
+            "escalators, but not lifts.",
             wanted=False,
             style=heat("m"),
         ),

@@ -17,13 +17,14 @@ _REPLACED = (
 
 
 class CompareLayouts(Algorithm):
-    """Sends the same people through several layouts of a hall or a building, and ranks them.
+    """Simulates the same people in several layouts of a hall or a building, and ranks the layouts.
 
-    Give the base as for 'Simulate queues', 'Evacuate' or 'Simulate': facilities and itineraries,
-    occupants and exits, or gates and an OD table. No streets are needed.
+    Describe the people in the base with one of these pairs: facilities and itineraries (as in
+    'Simulate queues'), occupants and exits (as in 'Evacuate'), or gates and an OD table (as in
+    'Simulate'). No streets are needed.
 
-    For each other layout, copy the layers that change, edit the copies, and tick them below. A
-    layer's name names the layout, and layers with the same name make one.
+    For each other layout, copy the layers that change, edit the copies, and choose them below. The
+    layout gets the name of the layer. Layers with the same name form one layout.
     """
 
     TITLE = "Compare layouts"
@@ -40,8 +41,8 @@ class CompareLayouts(Algorithm):
             Changes(
                 f"OTHER_{base.name}",
                 f"Layouts: other {base.argument}",
-                "Whole layers, such as edited copies, that each take the place of the "
-                f"{base.argument}.",
+                f"Complete layers, such as edited copies. Each replaces the {base.argument} of "
+                "the base.",
                 ANY_GEOMETRY,
                 base.fields,
                 role=base.argument,
@@ -52,20 +53,25 @@ class CompareLayouts(Algorithm):
         Changes(
             "NEW_OBSTACLES",
             "Layouts: new obstacles",
-            "Such as a kiosk or a barrier, which is added to the base's obstacles.",
+            "Obstacles that are added to those of the base, such as a kiosk or a barrier.",
             ANY_GEOMETRY,
         ),
         Text(
             "WEIGHTS",
             "Weights",
             "If blank, the score is the journey time saved, or in an evacuation the total time "
-            "saved. Or give weights such as queued:2, crowded:1, from journey, slowest, "
-            "total_time, "
-            "queued, walked, peak_density and crowded.",
+            "saved. To score other measures, give weights such as queued:2, crowded:1. The "
+            "measures are journey, slowest, total_time, queued, walked, peak_density and crowded.",
             optional=True,
         ),
         crowds.DURATION,
-        Number("REPLICATIONS", "Replications", "At least 2. More tell smaller changes apart.", 10),
+        Number(
+            "REPLICATIONS",
+            "Replications",
+            "How many times each layout is simulated, at least 2. More runs can detect smaller "
+            "changes.",
+            10,
+        ),
         *(
             description.folded_away()
             for description in (
@@ -76,14 +82,29 @@ class CompareLayouts(Algorithm):
         ),
     )
     OUTPUTS = (
-        chain.report("The ranking, the scorecard, a map of each floor, inputs and every warning."),
-        Features("RANKING", "Ranking", "As for 'Compare alternatives'.", TABLE, wanted=False),
-        Features("SCORECARD", "Scorecard", "As for 'Compare alternatives'.", TABLE),
+        chain.report(
+            "A web page with the ranking, the scorecard, a map of each floor, the inputs and "
+            "every warning."
+        ),
+        Features(
+            "RANKING",
+            "Ranking",
+            "A row for each layout, with the fields of the ranking in 'Compare alternatives'.",
+            TABLE,
+            wanted=False,
+        ),
+        Features(
+            "SCORECARD",
+            "Scorecard",
+            "A row for each layout and measure, with the fields of the scorecard in 'Compare "
+            "alternatives'.",
+            TABLE,
+        ),
         scene.usage(None),
         RasterFolder(
             "RASTERS",
             "Peak densities",
-            "A folder with each layout's peak density.",
+            "A raster of each layout's peak density, in people/m².",
             wanted=False,
             styles=comparison,
         ),

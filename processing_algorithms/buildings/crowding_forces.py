@@ -9,13 +9,15 @@ from ..framework.outputs import Features, Raster
 
 
 class CrowdingForces(Algorithm):
-    """Estimates the force on each body in a very dense crowd, by the model of Song et al. (2019).
+    """Estimates the force on each person in a very dense crowd, with the model of Song et al.
+    (2019).
 
-    People settle for five seconds. Then they press towards the nearest exit or, with no exits,
-    stand.
+    People first settle for five seconds. Then they press towards the nearest exit. If there are no
+    exits, they stand still.
 
-    One constant for each season is fitted to the paper's simulated forces, and none to measured
-    ones. The forces show where a crowd is squeezed; they cannot show that a crowd is safe.
+    The model is fitted to the paper's simulated forces, with one constant for each season. It is
+    not fitted to measured forces. The result shows where a crowd is squeezed. It cannot show that a
+    crowd is safe.
     """
 
     TITLE = "Crowding forces"
@@ -26,7 +28,7 @@ class CrowdingForces(Algorithm):
         Layer(
             "OCCUPANTS",
             "Occupants",
-            "Points, or polygons with count, at up to 12 people/m².",
+            "Points of one person each, or polygons with a field count. The limit is 12 people/m².",
             POINTS,
             POLYGONS,
             fields=crowds.OCCUPANT_FIELDS,
@@ -34,7 +36,8 @@ class CrowdingForces(Algorithm):
         Layer(
             "EXITS",
             "Exits",
-            "Without any, the crowd stands, as in a carriage.",
+            "People press towards the nearest exit. Without exits they stand still, as in a "
+            "train carriage.",
             fields=crowds.EXIT_FIELDS,
             optional=True,
         ),
@@ -42,26 +45,31 @@ class CrowdingForces(Algorithm):
         Choice(
             "CLOTHING",
             "Clothing",
-            "It sets the bodies' size and stiffness.",
+            "Clothing sets the size and the stiffness of the bodies.",
             {"winter": "Winter", "summer": "Summer"},
         ),
-        Number("LIMIT", "Force limit (N)", "What a person can bear.", 242.0),
-        Number("DURATION", "Time standing (s)", "For a crowd without exits.", 10.0),
+        Number("LIMIT", "Force limit (N)", "The highest force that a person can bear.", 242.0),
+        Number(
+            "DURATION",
+            "Time standing (s)",
+            "How long the crowd stands, if there are no exits.",
+            10.0,
+        ),
         crowds.POPULATION,
         crowds.REPLICATIONS,
-        Number("CELL_SIZE", "Cell size (m)", "Of the rasters.", 0.5),
+        Number("CELL_SIZE", "Cell size (m)", "The size of the raster cells.", 0.5),
     )
     OUTPUTS = (
         Raster(
             "PEAK_FORCE",
             "Peak force",
-            "The highest force on anyone in each cell, in any replication.",
+            "The highest force on any person in each cell, in any replication, in newtons.",
             style=heat("N"),
         ),
         Features(
             "DANGER",
             "Above the limit",
-            "Places where the limit is exceeded: force and area.",
+            "The places where the force exceeds the limit. Fields: force (N) and area (m²).",
             POLYGONS,
             wanted=False,
             style=plain("#d55e00", 0.3, opacity=0.6),
@@ -69,7 +77,8 @@ class CrowdingForces(Algorithm):
         Features(
             "PEOPLE",
             "People",
-            "Each person's highest force, their mean_force, and their own highest density.",
+            "A point for each person. Fields: force (their highest, in N), mean_force (N) and "
+            "density (the highest around them, in people/m²).",
             POINTS,
             wanted=False,
             style=graduated("N", "force"),

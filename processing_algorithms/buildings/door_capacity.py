@@ -5,21 +5,43 @@ from ..framework.outputs import Features
 
 
 class DoorCapacity(Algorithm):
-    """Gives a door's capacity by three published rules, side by side.
+    """Calculates the capacity of a door by three published rules.
 
-    The design codes allow 1.33 people a second for each metre. Nilsson et al. (2020) scale that by
-    the cohorts' flows. Daamen and Hoogendoorn (2012) measured 2.67 + 1.06 Pc − 0.21 Pe with
-    hurrying volunteers, which is an upper limit and no design value.
+    The design codes allow 1.33 people a second for each metre of width. Nilsson et al. (2020)
+    adjust that for children and elderly people. Daamen and Hoogendoorn (2012) measured 2.67 + 1.06
+    Pc − 0.21 Pe, where Pc and Pe are the shares of children and elderly people. Their volunteers
+    hurried, so this is an upper limit. Do not use it for design.
     """
 
     TITLE = "Door capacity"
     FUNCTION = "door_capacity"
     INPUTS = (
-        Number("WIDTH", "Width (m)", "The clear width.", 1.0),
-        Number("ELDERLY_PERCENT", "The elderly (%)", "Of those who use the door.", 0.0),
-        Number("CHILDREN_PERCENT", "Children (%)", "Of those who use the door.", 0.0),
-        Number("PEOPLE", "People", "For the time that they take.", 100),
+        Number("WIDTH", "Width (m)", "The clear width of the opening.", 1.0),
+        Number(
+            "ELDERLY_PERCENT",
+            "The elderly (%)",
+            "The share of elderly people among those who use the door.",
+            0.0,
+        ),
+        Number(
+            "CHILDREN_PERCENT",
+            "Children (%)",
+            "The share of children among those who use the door.",
+            0.0,
+        ),
+        Number(
+            "PEOPLE",
+            "People",
+            "The number of people whose time through the door is calculated.",
+            100,
+        ),
     )
     OUTPUTS = (
-        Features("OUTPUT", "Door capacity", "For each rule: flow_per_m, flow and seconds.", TABLE),
+        Features(
+            "OUTPUT",
+            "Door capacity",
+            "A row for each rule. Fields: flow_per_m (people a second for each metre), flow "
+            "(people a second) and seconds (until all have passed).",
+            TABLE,
+        ),
     )

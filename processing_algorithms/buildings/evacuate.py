@@ -11,14 +11,16 @@ from . import parameters as scene
 
 
 class Evacuate(Algorithm):
-    """Walks the occupants of a floor or a building to its exits, and times it.
+    """Simulates how the occupants of a floor or a building walk to its exits, and how long that
+    takes.
 
-    Occupants may have a delay (and delay_max, for a random one), a population, their own method, an
-    assigned exit, and via, an indicated route of targets such as 'door > corridor'.
+    Occupants may have these fields: delay (seconds before they move), delay_max (for a random delay
+    up to that), population, method, exit (an assigned exit) and via (targets to pass, such as 'door
+    > corridor').
 
-    An exit that is a line passes 1.8 to 2.2 adults a second for each metre, as in laboratories. For
-    a design calculation set the design flow, usually 1.33. Use several replications, and report
-    their spread.
+    An exit that is a line lets through 1.8 to 2.2 adults a second for each metre, as in laboratory
+    experiments. For a design calculation, set the design flow, which is usually 1.33. Use several
+    replications, and report their spread.
     """
 
     TITLE = "Evacuate"
@@ -32,8 +34,8 @@ class Evacuate(Algorithm):
         crowds.SEED,
         Choice(
             "METHOD",
-            "Way to walk",
-            "For occupants without a method or an exit of their own.",
+            "How people choose an exit",
+            "It applies to the occupants who have no method or exit in their own fields.",
             {
                 "quickest": "Quickest exit, given the queues",
                 "shortest": "Shortest route",
@@ -57,7 +59,7 @@ class Evacuate(Algorithm):
         Number(
             "VIEW_DISTANCE",
             "View distance (m)",
-            "How far people see when they search.",
+            "How far people can see when they search for an exit.",
             30.0,
             advanced=True,
         ),
@@ -72,14 +74,17 @@ class Evacuate(Algorithm):
         Raster(
             "STANDING",
             "Standing still",
-            "Person-seconds per m² spent below 0.2 m/s, after the start.",
+            "Where people are held up: the person-seconds per m² that they spend slower than 0.2 "
+            "m/s, after they have started to move.",
             wanted=False,
             style=heat("person-s/m²"),
         ),
         Features(
             "EXIT_USE",
             "Use of the exits",
-            "Each open exit: people, people_sd, flow (people/s) and t_last.",
+            "A feature for each open exit. Fields: people, people_sd (the standard deviation "
+            "between runs), flow (people/s) and t_last (the second at which the last person "
+            "left).",
             POINTS,
             wanted=False,
             style=on_top(plain("#009e73", 0.6)),
@@ -87,14 +92,16 @@ class Evacuate(Algorithm):
         Features(
             "EGRESS",
             "Egress curve",
-            "People who are out at each second t: mean, min and max.",
+            "The number of people who have left by each second t: the mean, min and max over the "
+            "runs.",
             TABLE,
             wanted=None,
         ),
         Features(
             "SUMMARY",
             "Summary",
-            "The total time and its percentiles, with their spread over the replications.",
+            "The total evacuation time and its percentiles, with their spread over the "
+            "replications.",
             TABLE,
             wanted=False,
         ),

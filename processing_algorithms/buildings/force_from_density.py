@@ -6,11 +6,11 @@ from ..judgement.parameters import DENSITY
 
 
 class ForceFromDensity(Algorithm):
-    """Turns any run's density into the force on a body, by equation 15 of Song et al. (2019).
+    """Converts a density raster into the force on a person, with equation 15 of Song et al. (2019).
 
-    The equation is for people who stand, as in a carriage. Forces begin at 4.3 people/m² in winter
-    clothing and at 6.3 in summer clothing. Give it a peak density. The walking models keep bodies
-    apart, so a low force does not show that a crowd is safe.
+    The equation is for people who stand, as in a train carriage. Forces begin at 4.3 people/m² in
+    winter clothing, and at 6.3 in summer clothing. Use a peak density as the input. The walking
+    models keep bodies apart, so a low force does not show that a crowd is safe.
     """
 
     TITLE = "Crowding forces from density"
@@ -20,8 +20,15 @@ class ForceFromDensity(Algorithm):
         Choice(
             "CLOTHING",
             "Clothing",
-            "It chooses the equation.",
+            "The equation differs for winter and summer clothing.",
             {"winter": "Winter", "summer": "Summer"},
         ),
     )
-    OUTPUTS = (Raster("OUTPUT", "Force", "The mean force on a person, in N.", style=heat("N")),)
+    OUTPUTS = (
+        Raster(
+            "OUTPUT",
+            "Force",
+            "The mean force on a person in each cell, in newtons.",
+            style=heat("N"),
+        ),
+    )

@@ -24,10 +24,10 @@ _SCENE = Document("OUTPUT", "Scene", "A new GeoPackage.", "GeoPackage (*.gpkg)")
 
 
 class NewScene(Algorithm):
-    """Makes a GeoPackage of empty layers for a hall or a building, ready to draw in.
+    """Creates a GeoPackage of empty layers, in which you can draw a hall or a building.
 
     Each layer has the fields that Crowdflow reads, with drop-down lists, defaults and a style. A
-    new feature gets the level that the Level control shows.
+    new feature gets the level that is chosen in the Level control.
 
     Draw the area first, then the walls, and run 'Check a scene'. A layer that you do not need can
     stay empty.
@@ -46,7 +46,7 @@ class NewScene(Algorithm):
                 "traffic": "Traffic: gates and an OD table",
             },
         ),
-        Crs("CRS", "CRS", "A projected one. If blank, that of the project."),
+        Crs("CRS", "CRS", "A projected CRS. If blank, the CRS of the project is used."),
     )
     OUTPUTS = (_SCENE,)
 

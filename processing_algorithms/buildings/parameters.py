@@ -13,7 +13,7 @@ from ..framework.outputs import Document, Features
 OCCUPANTS = Layer(
     "OCCUPANTS",
     "Occupants",
-    "Points of one person each, or polygons with the field count.",
+    "Points of one person each, or polygons with the number of people in a field count.",
     POINTS,
     POLYGONS,
     fields=crowds.OCCUPANT_FIELDS,
@@ -21,14 +21,14 @@ OCCUPANTS = Layer(
 EXITS = Layer(
     "EXITS",
     "Exits",
-    "Lines across the doors, or safe places. Optionally with name, closed, and capacity "
-    "(people/s).",
+    "Lines across the doors, or polygons for safe places. Optional fields: name, closed, and "
+    "capacity (people/s).",
     fields=crowds.EXIT_FIELDS,
 )
 DESIGN_FLOW = Number(
     "DESIGN_FLOW",
     "Design flow (people/m/s)",
-    "Caps every exit that has no capacity of its own.",
+    "Limits the flow through every exit that has no capacity of its own.",
     optional=True,
 )
 FACILITIES = Layer(
@@ -40,14 +40,15 @@ FACILITIES = Layer(
 ITINERARIES = Table(
     "ITINERARIES",
     "Itineraries",
-    "With count and route, such as 'stair > ticket machine > gate'; optionally group, start, end "
-    "and population.",
+    "A table of who goes where. It needs the columns count and route, such as 'stair > ticket "
+    "machine > gate'. Optional columns: group, start, end and population.",
 )
 CONNECTORS = Layer(
     "CONNECTORS",
     "Stairs, ramps, escalators and lifts",
-    "Each has a type, a from_level, a to_level and a width. Draw it as a line from its end on "
-    "from_level to its end on to_level. A lift is a point, or a line across its door.",
+    "The stairs, ramps, escalators and lifts between levels. Each needs the fields type, "
+    "from_level, to_level and width. Draw it as a line from its end on from_level to its end on "
+    "to_level. Draw a lift as a point, or as a line across its door.",
     fields=scene.fields_of("connectors"),
     optional=True,
 )
@@ -56,16 +57,16 @@ STOREYS = (
     LevelField(
         "LEVEL_FIELD",
         "Level field",
-        "The field that gives the level in every layer: 2, or several, as 0;1 or 1-5. If blank, it "
-        "is 'level' when there are connectors.",
+        "The field that gives the level in every layer. Write one level as 2, and several as 0;1 "
+        "or 1-5. If blank and there are connectors, the field 'level' is used.",
         "AREA",
     ),
 )
 DOORS = Layer(
     "DOORS",
     "Doors that open or close",
-    "Lines across openings or exits, with opens or closes (seconds, or a time such as 08:15), or "
-    "closed.",
+    "Lines across openings or exits. Give each a field closed, or the fields opens or closes. "
+    "Write those times in seconds, or as a time of day such as 08:15.",
     LINES,
     fields=scene.fields_of("doors"),
     optional=True,
@@ -74,9 +75,8 @@ DOORS = Layer(
 START_TIME = Text(
     "START_TIME",
     "Start time",
-    "Such as 08:00, for times that are written as on a clock. If blank, the run starts at the "
-    "first "
-    "such time.",
+    "The time of day at which the run starts, such as 08:00. It matters only if the inputs have "
+    "times of day. If blank, the run starts at the earliest of those.",
     optional=True,
     advanced=True,
 )
@@ -84,8 +84,9 @@ START_TIME = Text(
 
 def usage(wanted: bool | None) -> Features:
     text = (
-        "Each exit, gate, connector and facility: name, kind, people, flow (people/s), mean_wait "
-        "and max_queue. With levels also level, to_level, and the people who go up."
+        "A feature for each exit, gate, connector and facility. Fields: name, kind, people, flow "
+        "(people/s), mean_wait (s) and max_queue (people). With several levels there are also "
+        "level, to_level, and up (the people who go up)."
     )
     title = "Use of exits and connectors"
     return Features("USAGE", title, text, LINES, wanted=wanted, style=on_top(scene.usage))
@@ -96,14 +97,16 @@ ACCOUNT = (
     Features(
         "TIMELINE",
         "Flows and queues over time",
-        "Each name and kind, in every 10 s from t: flow (people/s) and queue (people).",
+        "A row for each place in every 10 s. Fields: name, kind, t (the start, in seconds), flow "
+        "(people/s) and queue (people).",
         TABLE,
         wanted=None,
     ),
     Document(
         "REPORT",
         "Report",
-        "Arrivals, flows, queues, waits, a map of each floor, bottlenecks, inputs and warnings.",
+        "A web page with arrivals, flows, queues, waits, a map of each floor, bottlenecks, the "
+        "inputs and every warning.",
         "HTML files (*.html)",
         wanted=False,
     ),

@@ -9,17 +9,18 @@ from . import parameters as scene
 
 
 class SimulateQueues(Algorithm):
-    """Walks groups along itineraries through counters, gates and vehicle doors, and times their
-    queues.
+    """Simulates people who pass counters, gates and vehicle doors, and measures their queues.
 
-    Each facility has a name and a type. A place, the default, is an entrance or a point on the way.
+    Each facility has a name and a type. The default type is 'place': an entrance, or a point on the
+    route.
 
-    A counter or a gate is a line from where people are served back along their queue, which may
-    bend, with service, the mean seconds, and optionally service_sd. Those of one name serve side by
-    side.
+    Draw a 'counter' or a 'gate' as a line that starts where people are served, and follows their
+    queue. The line may bend. Give it the field service (the mean seconds for one person), and
+    optionally service_sd. Counters or gates with the same name work in parallel.
 
-    A vehicle is a line across its door, with a headway (and first) or times, and optionally
-    capacity, stop, and manner: 3-1 waits in front of the door, and 3-2 leaves the way out free.
+    Draw a 'vehicle' as a line across its door. Give it a timetable, as the field times, or as
+    headway and first. Optional fields are capacity, stop (seconds) and manner. With the manner 3-1,
+    people wait in front of the door. With 3-2, they wait beside it.
     """
 
     TITLE = "Simulate queues"
@@ -49,22 +50,24 @@ class SimulateQueues(Algorithm):
         Features(
             "WAITING",
             "Waiting",
-            "Each facility: served, mean_wait, wait_sd between runs, p95_wait, max_wait, "
-            "mean_queue and max_queue.",
+            "A feature for each facility. Fields: served (people); mean_wait, p95_wait (the 95th "
+            "percentile) and max_wait, in seconds; wait_sd (the standard deviation between "
+            "runs); mean_queue and max_queue, in people.",
             POINTS,
             style=on_top(graduated("s", "mean_wait")),
         ),
         Features(
             "SERVICES",
             "Services",
-            "Each visit: id, facility, t_arrive, t_served, t_leave and wait.",
+            "A row for each visit to a facility. Fields: id, facility, and in seconds t_arrive, "
+            "t_served, t_leave and wait.",
             TABLE,
             wanted=None,
         ),
         Features(
             "QUEUE_LENGTHS",
             "Queue lengths",
-            "The people waiting at each facility, every 5 s.",
+            "The number of people who wait at each facility, every 5 s.",
             TABLE,
             wanted=None,
         ),

@@ -8,10 +8,10 @@ from ..framework.outputs import Features
 
 
 class WallsFromCad(Algorithm):
-    """Makes walls and a floor from a DXF floor plan, and closes the small gaps in its lines.
+    """Makes walls and a floor from a DXF floor plan, and closes the small gaps between its lines.
 
-    A wall that is drawn with both its faces keeps them, so doors keep their widths. A single line
-    becomes a wall of 0.1 m. Leave out the layers with door leaves and swings.
+    A wall that is drawn with two lines keeps its thickness, so doors keep their widths. A single
+    line becomes a wall 0.1 m thick. Leave out the CAD layers with door leaves and door swings.
 
     Run it once for each floor, and merge the results. Then run 'Check a scene'.
     """
@@ -23,14 +23,14 @@ class WallsFromCad(Algorithm):
         Text(
             "LAYERS",
             "CAD layers with walls",
-            "Such as 'A-WALL, A-COLS*'. If blank, those that are named like walls, columns or "
-            "windows. The log lists all the layers.",
+            "A list such as 'A-WALL, A-COLS*'. If blank, the layers whose names suggest walls, "
+            "columns or windows are used. The log lists all the layers.",
             optional=True,
         ),
         Choice(
             "UNIT",
             "Unit of the drawing",
-            "Many drawings state a wrong one. Check the size that the log gives.",
+            "Many drawings state the wrong unit. Check the size of the building in the log.",
             {
                 None: "As the file says",
                 "mm": "Millimetres",
@@ -40,18 +40,26 @@ class WallsFromCad(Algorithm):
                 "ft": "Feet",
             },
         ),
-        Number("WIDEST_GAP", "Widest gap to close (m)", "Wider gaps are doors.", 0.5),
-        Number("LEVEL", "Level", "The number of this floor. The street is 0.", 0),
+        Number("WIDEST_GAP", "Widest gap to close (m)", "Wider gaps are left open, as doors.", 0.5),
+        Number("LEVEL", "Level", "The level of this floor. The street is level 0.", 0),
         Crs(
-            "CRS", "CRS", "Only for a drawing in map coordinates. Leave it blank for a local grid."
+            "CRS",
+            "CRS",
+            "Give this only if the drawing is in map coordinates. Leave it blank for a local grid.",
         ),
     )
     OUTPUTS = (
-        Features("WALLS", "Walls", "Polygons, with level.", POLYGONS, style=on_top(scene.walls)),
+        Features(
+            "WALLS",
+            "Walls",
+            "Polygons to use as obstacles, with the field level.",
+            POLYGONS,
+            style=on_top(scene.walls),
+        ),
         Features(
             "AREA",
             "Floor",
-            "What the outer walls enclose, with level.",
+            "The floor inside the outer walls, with the field level.",
             POLYGONS,
             wanted=False,
             style=scene.floors,
@@ -59,7 +67,8 @@ class WallsFromCad(Algorithm):
         Features(
             "GAPS",
             "Gaps that were closed",
-            "A line across each, with width and level.",
+            "A line across each gap that was closed, the widest first. Fields: width (m) and "
+            "level.",
             LINES,
             wanted=False,
             style=on_top(plain("#d55e00", 1.2, "format_number(width, 2) || ' m'")),

@@ -6,10 +6,11 @@ from . import parameters as counts
 
 
 class CalibrateCountModel(Algorithm):
-    """Adjusts any count model to a handful of local counts.
+    """Adjusts a count model to a few local counts.
 
-    It fits a new level, and a new contrast between busy and quiet streets; the streets keep their
-    order. It needs three sites, and ten are much better. Count both busy and quiet streets.
+    It corrects the overall level of the counts, and the difference between busy and quiet streets.
+    The order of the streets does not change. It needs at least three sites, and ten are much
+    better. Count both busy and quiet streets.
     """
 
     TITLE = "Calibrate count model"
@@ -17,12 +18,17 @@ class CalibrateCountModel(Algorithm):
     INPUTS = (counts.WITH_PREDICTORS, *counts.COUNTED, *counts.model("model"))
     OUTPUTS = (
         Document(
-            "OUTPUT", "Calibrated count model", "For 'Predict counts'.", counts.JSON, part="model"
+            "OUTPUT",
+            "Calibrated count model",
+            "A model file to use in 'Predict counts'.",
+            counts.JSON,
+            part="model",
         ),
         Features(
             "HELD_OUT",
             "Held-out predictions",
-            "Each site: observed, the value before, and predicted without that site.",
+            "A point for each counting site. Fields: observed (the count), before (the original "
+            "model's value) and predicted (by a calibration without that site).",
             POINTS,
             wanted=False,
             style=graduated("people observed", "observed"),

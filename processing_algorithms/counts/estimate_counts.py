@@ -10,13 +10,14 @@ from . import parameters as counts
 
 
 class EstimateCounts(Algorithm):
-    """Estimates the people a day on every street, from centre lines and whatever else you have.
+    """Estimates how many people walk on each street in a day.
 
-    It needs only streets. Markets, stops and buildings each improve it. Without local counts it
-    gives the order of the streets, and the numbers can all be several times too high or too low.
-    Five to ten counts settle most of that, and it proposes where to take them.
+    It needs only street centre lines. Markets, stops and buildings each improve the estimate.
+    Without local counts it gives only the order of the streets: the numbers can all be several
+    times too high or too low. Five to ten counts remove most of that error, and the result proposes
+    where to take them.
 
-    A count may be of a whole street, a junction, one pavement or one direction, in any hours.
+    A count may cover a whole street, a junction, one pavement or one direction, during any hours.
     """
 
     TITLE = "Estimate counts"
@@ -26,33 +27,68 @@ class EstimateCounts(Algorithm):
         Layer(
             "STREETS",
             "Streets",
-            "Centre lines, for 2 km round the place if you can. A field 'highway' is used.",
+            "Centre lines. If you can, load them for 2 km around the place. The road class is "
+            "read from a field such as 'highway'.",
             LINES,
             fields=[ALL_FIELDS],
         ),
         Layer("MARKETS", "Markets", "Shops, services, food and drink.", optional=True),
-        Layer("BUILDINGS", "Buildings", "They tell town from open land.", POLYGONS, optional=True),
+        Layer(
+            "BUILDINGS",
+            "Buildings",
+            "Buildings let the model tell a town from open land.",
+            POLYGONS,
+            optional=True,
+        ),
         counts.TRANSIT,
         *counts.local_counts("COUNTS"),
         *(
             description.folded_away()
             for description in (
-                Field("KIND_FIELD", "What was counted", "If the field is not 'kind'.", "COUNTS"),
-                Field("HOURS_FIELD", "Hours of each count", "If it is not 'hours'.", "COUNTS"),
-                Field("BEARING_FIELD", "Bearing of the street", "If not 'bearing'.", "COUNTS"),
+                Field(
+                    "KIND_FIELD",
+                    "What was counted",
+                    "The field that says what was counted. If blank, the field 'kind' is used.",
+                    "COUNTS",
+                ),
+                Field(
+                    "HOURS_FIELD",
+                    "Hours of each count",
+                    "The field that says when each count was taken. If blank, the field 'hours' "
+                    "is used.",
+                    "COUNTS",
+                ),
+                Field(
+                    "BEARING_FIELD",
+                    "Bearing of the street",
+                    "The field with the direction of the counted street, in degrees from north. "
+                    "If blank, the field 'bearing' is used.",
+                    "COUNTS",
+                ),
                 *counts.PROFILE,
-                Field("CLASS_FIELD", "Road class", "With OpenStreetMap's classes.", "STREETS"),
+                Field(
+                    "CLASS_FIELD",
+                    "Road class",
+                    "A field with OpenStreetMap's classes, such as footway or residential.",
+                    "STREETS",
+                ),
                 prepare.UNLINKS,
                 File(
                     "MODEL",
-                    "An earlier estimate's model",
-                    "Brings its local counts, in place of a counts layer.",
+                    "Model from an earlier estimate",
+                    "A model that this algorithm wrote earlier. It contains its local counts, so "
+                    "you need no counts layer.",
                     counts.JSON,
                     optional=True,
                 ),
                 counts.COVERAGE,
                 counts.MATCH_DISTANCE,
-                Number("PROPOSALS", "Sites to propose", "How many places to count next.", 5),
+                Number(
+                    "PROPOSALS",
+                    "Sites to propose",
+                    "How many places to propose for your next counts.",
+                    5,
+                ),
             )
         ),
     )
@@ -60,7 +96,8 @@ class EstimateCounts(Algorithm):
         Features(
             "OUTPUT",
             "Estimated pedestrians",
-            "The segment map, with ped_day, and its interval from ped_low to ped_high.",
+            "The segment map with the estimated people a day (ped_day), and its interval "
+            "(ped_low to ped_high).",
             LINES,
             ("streets",),
             part="streets",
@@ -69,7 +106,9 @@ class EstimateCounts(Algorithm):
         Features(
             "SITES",
             "Counts and their estimates",
-            "The counts, with predicted, low and high in each count's own terms, and a status.",
+            "Your counts, with the model's value (predicted), its interval (low to high) and a "
+            "status. The values are for the same hours and the same part of the street as each "
+            "count.",
             extends=("counts",),
             wanted=None,
             style=graduated("people predicted", "predicted"),
@@ -77,7 +116,9 @@ class EstimateCounts(Algorithm):
         Features(
             "NEXT_SITES",
             "Where to count next",
-            "rank, ped_day, the street's bearing, and the error_left in per cent after that count.",
+            "The places where a count would help most. Fields: rank, ped_day, bearing (of the "
+            "street, in degrees) and error_left (the per cent of the error that would remain "
+            "after that count).",
             POINTS,
             wanted=False,
             style=plain("#d55e00", 0.8, "rank"),
@@ -85,7 +126,8 @@ class EstimateCounts(Algorithm):
         Document(
             "MODEL_FILE",
             "Count model",
-            "The model with your counts, for 'Assess a place' and 'Compare alternatives'.",
+            "The model together with your counts. You can use it in 'Assess a place' and "
+            "'Compare alternatives'.",
             counts.JSON,
             wanted=None,
         ),

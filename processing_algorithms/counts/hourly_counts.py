@@ -8,9 +8,10 @@ from . import parameters as counts
 
 
 class HourlyCounts(Algorithm):
-    """Spreads each street's daily count over the hours, for the Temporal Controller to play.
+    """Divides each street's daily count among the hours of the day.
 
-    Every street follows the same profile. Play the layer in steps of one hour.
+    Every street follows the same daily profile. To animate the result, use the Temporal Controller
+    with steps of one hour.
     """
 
     TITLE = "Hourly counts"
@@ -27,7 +28,7 @@ class HourlyCounts(Algorithm):
         Field(
             "COUNT_FIELD",
             "People a day",
-            "Another field than ped_day, such as your own counts.",
+            "Choose this to use another field than ped_day, such as your own counts.",
             "INPUT",
         ),
         *counts.PROFILE,
@@ -35,7 +36,8 @@ class HourlyCounts(Algorithm):
         Text(
             "DATE",
             "Date",
-            "As year-month-day. It only places the hours on the Temporal Controller.",
+            "Write it as year-month-day. It does not change the counts, and only sets the date "
+            "that the Temporal Controller shows.",
             "2000-01-01",
             advanced=True,
         ),
@@ -44,7 +46,8 @@ class HourlyCounts(Algorithm):
         Features(
             "OUTPUT",
             "Hourly pedestrians",
-            "Each street once for each hour: hour, ped_hour, t_begin and t_end.",
+            "A copy of each street for each hour. Fields: hour, ped_hour (people in that hour), "
+            "t_begin and t_end.",
             extends=("streets",),
             repeats=True,
             style=timed(graduated("people an hour", "ped_hour"), "t_begin", "t_end"),

@@ -35,21 +35,21 @@ WITH_PREDICTORS = Layer(
 PLOTS = Layer(
     "PLOTS",
     "Plots",
-    "Land parcels. Without them, a tessellation of the buildings stands in.",
+    "Land parcels. Without them, each building gets one plot from a tessellation.",
     optional=True,
 )
 TRANSIT = Layer("TRANSIT", "Public transport stops", "Stops and stations.", optional=True)
 DEFAULT_SPEED = Number(
     "DEFAULT_SPEED",
     "Default speed limit (km/h)",
-    "For streets without one. The log counts them.",
+    "The speed limit for streets that have none. The log says how many there are.",
     30.0,
     advanced=True,
 )
 COVERAGE = Number(
     "COVERAGE",
     "Coverage of the interval",
-    "The share of true counts that ped_low to ped_high should hold.",
+    "The share of true counts that should lie between ped_low and ped_high.",
     0.8,
     advanced=True,
 )
@@ -64,16 +64,19 @@ COUNTED = (
     Layer(
         "COUNTS",
         "Counts",
-        "Counting points or gate lines. Without this layer, the count is a field of the streets.",
+        "Counting points, or lines across the street. Without this layer, the counts are read "
+        "from a field of the streets.",
         POINTS,
         LINES,
         optional=True,
     ),
-    Field("COUNT_FIELD", "Count", "People at each site, above 0.", "COUNTS"),
+    Field(
+        "COUNT_FIELD", "Count", "The number of people at each site. It must be above 0.", "COUNTS"
+    ),
     Field(
         "STREET_COUNT_FIELD",
         "Count, as a field of the streets",
-        "In place of a counts layer. NULL means not counted.",
+        "Use this instead of a counts layer. NULL means that the street was not counted.",
         "INPUT",
         argument="count_field",
         advanced=True,
@@ -81,7 +84,7 @@ COUNTED = (
     Choice(
         "UNIT",
         "Unit of the counts",
-        "A model of hours predicts ped_hour in place of ped_day.",
+        "A model that is fitted to people an hour predicts ped_hour instead of ped_day.",
         {"day": "People a day", "hour": "People an hour"},
     ),
     COVERAGE,
@@ -90,7 +93,8 @@ COUNTED = (
 MATCHES = Features(
     "MATCHES",
     "Matches",
-    "A line from each count to its street: site, street, count, metres and status.",
+    "A line from each count to the street that it was matched to. Fields: site, street, count, "
+    "metres and status.",
     LINES,
     wanted=False,
     style=plain("#d55e00", 0.8, "count"),
@@ -103,13 +107,13 @@ PROFILE = (
     Choice(
         "PROFILE",
         "Daily profile",
-        "How a day's people spread over its hours.",
+        "How a day's pedestrians are spread over its hours.",
         {"weekday": "Weekday (Melbourne)", "weekend": "Weekend (Melbourne)"},
     ),
     Table(
         "PROFILE_TABLE",
         "Your own profile",
-        "A table with the columns hour (0 to 23) and share, in place of the profile above.",
+        "A table with the columns hour (0 to 23) and share. It replaces the daily profile above.",
         argument="profile",
         optional=True,
         advanced=True,
@@ -122,25 +126,33 @@ def local_counts(name: str) -> tuple[Input, ...]:
         Layer(
             name,
             "Local counts",
-            "Points or gate lines. They may have the fields kind (street, junction, pavement or "
-            "direction), hours (such as 7-19) and bearing (degrees from north).",
+            "Counting points, or lines across the street. Optional fields: kind (street, "
+            "junction, pavement or direction), hours (such as 7-19) and bearing (degrees from "
+            "north).",
             POINTS,
             LINES,
             fields=TALLY_FIELDS,
             optional=True,
         ),
-        Field("COUNT_FIELD", "Count", "People at each site. 0 is a count, and NULL is not.", name),
+        Field(
+            "COUNT_FIELD",
+            "Count",
+            "The number of people at each site. 0 means that no one passed, and NULL means that "
+            "the site was not counted.",
+            name,
+        ),
         Text(
             "HOURS",
             "Hours counted",
-            "Such as 7-19, or 7:30-9, 16-18, for counts without hours of their own. If blank, "
-            "they are of a whole day.",
+            "The hours in which the counts were taken, such as 7-19, or 7:30-9, 16-18. A count's "
+            "own field 'hours' overrides this. If blank, the counts cover a whole day.",
             optional=True,
         ),
         Switch(
             "PER_HOUR",
             "The counts are people an hour",
-            "Tick this if each count is the mean of an hour, and not the total of its hours.",
+            "Choose this if each count is the mean for one hour, and not the total of all "
+            "counted hours.",
         ),
     )
 
@@ -149,28 +161,32 @@ def chain_model() -> tuple[Input, ...]:
     """For the algorithms that start from the raw layers, and so can use the pooled model."""
     choice, file = model("count_model")
     choice.choices = {**choice.choices, "pooled": "Pooled over nine cities (needs only streets)"}
-    choice.text = "The pooled model suits most places. Local counts adapt any of them."
-    file.text = "From 'Estimate counts', 'Train' or 'Calibrate', in place of the bundled one."
+    choice.text = "The pooled model suits most places. Local counts improve any of the models."
+    file.text = (
+        "A model file from 'Estimate counts', 'Train count model' or 'Calibrate count model'. It "
+        "replaces the bundled model."
+    )
     return choice.offering("pooled"), file
 
 
 def model(argument: str) -> tuple[Choice, File]:
     bundled = {
         "stockholm": "Central Stockholm (published equation)",
-        "melbourne": "Melbourne (levels off; needs stops)",
+        "melbourne": "Melbourne (does not extrapolate; needs stops)",
     }
     return (
         Choice(
             "MODEL",
             "Count model",
-            "A bundled model. Neither is exact in another city.",
+            "A model that comes with Crowdflow. Expect large errors in any other city than its "
+            "own.",
             bundled,
             argument=argument,
         ),
         File(
             "MODEL_FILE",
             "Your own count model",
-            "A trained or calibrated model, in place of the bundled one.",
+            "A trained or calibrated model file. It replaces the bundled model.",
             JSON,
             argument=argument,
             optional=True,

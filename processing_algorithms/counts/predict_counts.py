@@ -5,13 +5,13 @@ from . import parameters as counts
 
 
 class PredictCounts(Algorithm):
-    """Predicts the people a day on each street.
+    """Predicts the people a day on each street, with a count equation.
 
-    ped_day is the model's value, and ped_low to ped_high its interval, if it has one. ped_flag says
-    where a value lies beyond anything that the model was tested on; do not use those.
+    ped_day is the predicted value. ped_low to ped_high is its interval, if the model has one.
+    ped_flag marks values outside the range that the model was tested on. Do not use those values.
 
-    The Stockholm equation can be wrong by a factor of hundreds where shops are denser than in
-    Stockholm. A few local counts mend that: see 'Calibrate count model'.
+    Where shops are denser than in Stockholm, the Stockholm equation can be hundreds of times too
+    high. A few local counts correct that: see 'Calibrate count model'.
     """
 
     TITLE = "Predict counts"
@@ -21,7 +21,8 @@ class PredictCounts(Algorithm):
         Features(
             "OUTPUT",
             "Predicted pedestrians",
-            "The streets, with ped_day, ped_low, ped_high and ped_flag.",
+            "The streets with the predicted people a day (ped_day), its interval (ped_low to "
+            "ped_high), and ped_flag, which says why a value is not reliable.",
             extends=("streets",),
             style=graduated({"hour": "people an hour", "": "people a day"}),
         ),

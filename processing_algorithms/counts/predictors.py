@@ -11,12 +11,13 @@ from . import parameters as counts
 
 
 class Predictors(Algorithm):
-    """Computes what count models predict from: centrality, attractions in reach, and built form.
+    """Calculates the inputs of a count equation: centrality, attractions within reach, and built
+    form.
 
-    A layer that is not given leaves its predictors out, and the log says which. The Stockholm model
-    needs markets, and plots or buildings. The Melbourne model needs markets and stops.
+    If you leave out a layer, its predictors are left out too, and the log lists them. The Stockholm
+    model needs markets, and either plots or buildings. The Melbourne model needs markets and stops.
 
-    Fields that are not chosen are looked for under their usual names.
+    If you do not choose a field, Crowdflow looks for it under its usual names.
     """
 
     TITLE = "Predictors"
@@ -35,7 +36,7 @@ class Predictors(Algorithm):
         Layer(
             "BUILDINGS",
             "Buildings",
-            "For built density and street width.",
+            "Buildings give the built density and the width of each street.",
             POLYGONS,
             fields=counts.FLOOR_FIELDS,
             optional=True,
@@ -52,51 +53,76 @@ class Predictors(Algorithm):
         Layers(
             "ATTRACTIONS",
             "Further attractions",
-            "Each layer adds <Name>_500 and <Name>_Near.",
+            "Each layer adds two fields. <Name>_500 counts its features within a walk of 500 m. "
+            "<Name>_Near counts them with a weight that falls with distance.",
             optional=True,
         ),
         network.AREA,
         Text(
             "RADII",
             "Radii of centrality",
-            "Walking distances. The bundled models need 2000 and no more.",
+            "Walking distances in metres. The bundled models need only 2000.",
             "500,1000,2000,5000",
         ),
         Field(
             "SPEED_FIELD",
             "Speed limit",
-            "In km/h, or text such as '20 mph'. Usually maxspeed.",
+            "A field in km/h, or with text such as '20 mph'. If blank, a field such as maxspeed "
+            "is used.",
             "INPUT",
             advanced=True,
         ),
         counts.DEFAULT_SPEED,
-        Field("LANES_FIELD", "Lanes", "Usually lanes. NULL counts 0.", "INPUT", advanced=True),
         Field(
-            "PAVEMENT_FIELD",
-            "Pavement width",
-            "In metres. Usually pavement. NULL counts 0.",
+            "LANES_FIELD",
+            "Lanes",
+            "The number of traffic lanes. If blank, a field such as lanes is used. NULL counts "
+            "as 0.",
             "INPUT",
             advanced=True,
         ),
         Field(
-            "CLASS_FIELD", "Road class", "Any category. Usually highway.", "INPUT", advanced=True
+            "PAVEMENT_FIELD",
+            "Pavement width",
+            "A field in metres. If blank, a field such as pavement is used. NULL counts as 0.",
+            "INPUT",
+            advanced=True,
+        ),
+        Field(
+            "CLASS_FIELD",
+            "Road class",
+            "A field with any categories. If blank, a field such as highway is used.",
+            "INPUT",
+            advanced=True,
         ),
         Field(
             "FLOORS_FIELD",
             "Floors",
-            "Usually levels. NULL gets the median.",
+            "The number of floors. If blank, a field such as levels is used. NULL gets the median.",
             "BUILDINGS",
             advanced=True,
         ),
         Field(
             "RIDERS_FIELD",
             "Passengers at each stop",
-            "Adds Riders_500 and Riders_Near.",
+            "A field of the stops. It adds the predictors Riders_500 and Riders_Near.",
             "TRANSIT",
             advanced=True,
         ),
-        Field("RESIDENTS_FIELD", "Residents", "Usually residents.", "POPULATION", advanced=True),
-        Field("WORKERS_FIELD", "Workers", "Usually workers.", "POPULATION", advanced=True),
+        Field(
+            "RESIDENTS_FIELD",
+            "Residents",
+            "If blank, the field residents is used.",
+            "POPULATION",
+            advanced=True,
+        ),
+        Field(
+            "WORKERS_FIELD",
+            "Workers",
+            "If blank, the field workers is used.",
+            "POPULATION",
+            advanced=True,
+        ),
         SCHEDULER,
     )
     OUTPUTS = (

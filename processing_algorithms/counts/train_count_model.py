@@ -7,13 +7,14 @@ from . import parameters as counts
 
 
 class TrainCountModel(Algorithm):
-    """Fits a count model to your own counts, and measures its error on areas that it has not seen.
+    """Fits a count model to your own counts, and measures its error on areas that were left out of
+    the fit.
 
-    It is a LASSO on the logarithm of the counts, and needs at least 15 sites; 80 or more are
-    better. With fewer, use 'Calibrate count model'.
+    The model is a LASSO regression on the logarithm of the counts. It needs at least 15 sites, and
+    80 or more are better. With fewer than 15, use 'Calibrate count model'.
 
-    Check the matches layer: a counter near a corner can be matched to the wrong street. Move such a
-    point towards its own street and run again.
+    Check the matches layer, because a count near a corner can be matched to the wrong street. Move
+    such a point towards its own street, and run again.
     """
 
     TITLE = "Train count model"
@@ -24,14 +25,14 @@ class TrainCountModel(Algorithm):
         Field(
             "GROUP_FIELD",
             "Area",
-            "The areas that are held out in turn. Without a field, the sites are clustered in "
-            "space.",
+            "A field that groups the sites into areas. For validation, each area in turn is left "
+            "out of the fit. If blank, the sites are grouped by location.",
             "COUNTS",
         ),
         Field(
             "STREET_GROUP_FIELD",
             "Area, as a field of the streets",
-            "For counts that are a field of the streets.",
+            "Use this when the counts are a field of the streets.",
             "INPUT",
             argument="group_field",
             advanced=True,
@@ -39,14 +40,14 @@ class TrainCountModel(Algorithm):
         Field(
             "EXTRA_FIELDS",
             "Further predictors",
-            "Your own fields: numbers, or text for categories.",
+            "Your own fields to use as predictors. They may hold numbers, or text for categories.",
             "INPUT",
             several=True,
         ),
         Field(
             "FIELDS",
             "Only these predictors",
-            "By default, every field that 'Predictors' adds.",
+            "If blank, every field that 'Predictors' adds is used.",
             "INPUT",
             several=True,
             advanced=True,
@@ -54,26 +55,40 @@ class TrainCountModel(Algorithm):
         Choice(
             "RECIPE",
             "Recipe",
-            "The standard one scales the predictors, lets attractions only add people, and "
-            "levels off beyond the training data.",
+            "The standard recipe scales the predictors, and does not let an attraction lower a "
+            "count. It also does not extrapolate beyond the training data.",
             {"standard": "Standard", "dtcc": "As in Berghauser Pont et al. (2023)"},
         ),
-        Number("AREAS", "Number of areas", "For the clustering.", 8, advanced=True),
+        Number(
+            "AREAS",
+            "Number of areas",
+            "How many groups to form, if the sites are grouped by location.",
+            8,
+            advanced=True,
+        ),
         Text("NAME", "Name of the model", "Shown in logs and reports.", "Local model"),
     )
     OUTPUTS = (
-        Document("MODEL_FILE", "Count model", "For 'Predict counts'.", counts.JSON, part="model"),
+        Document(
+            "MODEL_FILE",
+            "Count model",
+            "A model file to use in 'Predict counts'.",
+            counts.JSON,
+            part="model",
+        ),
         Document(
             "REPORT",
             "Report",
-            "Held-out scores, coefficients and a map of residuals.",
+            "A web page with the scores on held-out areas, the coefficients and a map of the "
+            "residuals.",
             "HTML files (*.html)",
             wanted=False,
         ),
         Features(
             "HELD_OUT",
             "Held-out predictions",
-            "Each site: observed, predicted, low, high and area.",
+            "A point for each counting site. Fields: observed (the count), predicted (by a model "
+            "without that site's area), low and high (its interval) and area.",
             POINTS,
             wanted=False,
             style=graduated("people observed", "observed"),

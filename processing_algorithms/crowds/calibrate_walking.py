@@ -6,10 +6,12 @@ from . import parameters as crowds
 
 
 class CalibrateWalking(Algorithm):
-    """Fits the four parameters of the Nomad model to recorded walks (Daamen and Hoogendoorn 2012).
+    """Fits the four parameters of the Nomad walking model to recorded trajectories (Daamen and
+    Hoogendoorn 2012).
 
-    It fits each person, and each type of person as a whole. The log says which parameters the data
-    cannot identify; that needs both free walking and encounters.
+    It fits each person separately, and each type of person as a group. The log says which
+    parameters the data cannot determine. To determine all four, the recording must show both free
+    walking and people who meet.
     """
 
     TITLE = "Calibrate walking"
@@ -19,20 +21,22 @@ class CalibrateWalking(Algorithm):
         Field(
             "TYPE_FIELD",
             "Type of person",
-            "Such as adult or child. Without a field, everyone is pooled.",
+            "A field with each person's type, such as adult or child. If blank, everyone has the "
+            "same type.",
             "INPUT",
         ),
         Number(
             "LOOK_AHEAD",
             "Look ahead (m)",
-            "People are taken to aim at where they are this much later. Lower it where routes "
-            "bend.",
+            "Each person is assumed to aim at the point that they reach this much further on. "
+            "Use a lower value where routes bend.",
             10.0,
         ),
         Number(
             "LEAST_SPEED",
-            "Least speed (m/s)",
-            "Slower steps are left out, as mostly sway. Lower it for a jam.",
+            "Minimum speed (m/s)",
+            "Slower steps are left out, because they are mostly swaying. Use a lower value for a "
+            "jam.",
             0.5,
         ),
     )
@@ -40,21 +44,23 @@ class CalibrateWalking(Algorithm):
         Document(
             "PARAMETER_FILE",
             "Walking parameters",
-            "For 'Simulate' and 'Evacuate'.",
+            "A parameter file to use in 'Simulate' and 'Evacuate'.",
             "Walking parameters (*.json)",
             part="parameters",
         ),
         Features(
             "POOLED",
             "Pooled estimates",
-            "Each type and parameter: value, std_error, spread between people, and identified.",
+            "A row for each type and parameter. Fields: value, std_error, spread (between "
+            "people) and identified (whether the data determine it).",
             TABLE,
             wanted=False,
         ),
         Features(
             "INDIVIDUALS",
             "Individual estimates",
-            "Each person's parameters, NULL where not identified, and their standard errors.",
+            "Each person's parameters and their standard errors. A parameter is NULL if the data "
+            "do not determine it.",
             TABLE,
             wanted=None,
         ),

@@ -3,9 +3,9 @@ from . import parameters as crowds
 
 
 class DesireLines(Algorithm):
-    """Draws an OD table as straight lines between its gates, as wide as their flows.
+    """Draws an OD table as straight lines between its gates. The width of a line shows its flow.
 
-    Each direction has a line of its own, which is drawn on its right-hand side.
+    Each direction has its own line, which is drawn on its right-hand side.
     """
 
     TITLE = "Desire lines"

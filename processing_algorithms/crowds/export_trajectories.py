@@ -5,16 +5,21 @@ from . import parameters as crowds
 
 
 class ExportTrajectories(Algorithm):
-    """Writes trajectories as text that PedPy loads: id, frame, x, y and z, in metres."""
+    """Writes trajectories as a text file that PedPy can load. The columns are id, frame, x, y and
+    z, in metres.
+    """
 
     TITLE = "Export trajectories"
     FUNCTION = "export_trajectories"
-    INPUTS = (crowds.WALKS, Number("RUN", "Replication", "A file holds one run.", 1))
+    INPUTS = (
+        crowds.WALKS,
+        Number("RUN", "Replication", "The number of the run to export. A file holds one run.", 1),
+    )
     OUTPUTS = (
         Document(
             "OUTPUT",
             "Trajectory file",
-            "With the frame rate and the CRS in its header.",
+            "A text file with the frame rate and the CRS in its header.",
             "Text files (*.txt)",
             part="path",
         ),

@@ -6,10 +6,11 @@ from . import parameters as crowds
 
 
 class ImportTrajectories(Algorithm):
-    """Reads recorded walks into the form that simulations write.
+    """Converts recorded trajectories to the format that simulations write.
 
-    Give a file or a point layer. Jülich's text has the columns id, frame, x and y, and may state
-    its frame rate and unit. A CSV file or a point layer has id, and frame or t (seconds).
+    Give a file or a point layer. A text file in the Jülich format has the columns id, frame, x and
+    y, and may state its frame rate and unit. A CSV file or a point layer needs id, and either frame
+    or t (seconds).
     """
 
     TITLE = "Import trajectories"
@@ -26,19 +27,29 @@ class ImportTrajectories(Algorithm):
         Layer(
             "POINTS",
             "Point layer",
-            "In place of a file.",
+            "Recorded positions. Use this instead of a file.",
             POINTS,
             argument="source",
             fields=("id", "person", "pedestrian", "frame", "t", "time", "seconds"),
             optional=True,
         ),
-        Number("FRAME_RATE", "Frames per second", "If the file does not say.", optional=True),
+        Number(
+            "FRAME_RATE",
+            "Frames per second",
+            "Needed only if the file does not state it.",
+            optional=True,
+        ),
         Choice(
             "UNIT",
             "Unit of x and y",
-            "For a file.",
+            "Needed only if the file does not state it.",
             {None: "As the file says", "m": "Metres", "cm": "Centimetres", "mm": "Millimetres"},
         ),
-        Crs("CRS", "CRS", "For a file. Leave it blank for a laboratory's own grid.", optional=True),
+        Crs(
+            "CRS",
+            "CRS",
+            "The CRS of the file's coordinates. Leave it blank for a laboratory's local grid.",
+            optional=True,
+        ),
     )
     OUTPUTS = (crowds.trajectories(True, "OUTPUT"),)

@@ -8,11 +8,11 @@ from . import parameters as crowds
 
 
 class MeasureTrajectories(Algorithm):
-    """Measures simulated or recorded walks: at lines, in areas, between people, and as rasters.
+    """Measures flows, densities and conflicts in simulated or recorded trajectories.
 
-    A crossing's direction is 1 from the line's left to its right, as it is drawn, and its position
-    is the distance from the line's start. A line's flow is taken between the 10th and the 90th
-    percentile of those who crossed.
+    A crossing has the direction 1 if it goes from the left of the counting line to its right, as
+    the line is drawn. Its position is the distance from the start of the line. A line's flow is
+    measured between the 10th and the 90th percentile of the people who crossed it.
     """
 
     TITLE = "Measure trajectories"
@@ -22,7 +22,8 @@ class MeasureTrajectories(Algorithm):
         Layer(
             "LINES",
             "Counting lines",
-            "Named in the field name, or else numbered.",
+            "Lines at which people are counted. They are named by their field name, or else "
+            "numbered.",
             LINES,
             fields=("name",),
             optional=True,
@@ -30,41 +31,54 @@ class MeasureTrajectories(Algorithm):
         Layer(
             "AREAS",
             "Counting areas",
-            "Named in the field name, or else numbered.",
+            "Polygons in which density is measured. They are named by their field name, or else "
+            "numbered.",
             POLYGONS,
             fields=("name",),
             optional=True,
         ),
-        Layer("FLOOR", "Study area", "The rasters are NoData outside it.", POLYGONS, optional=True),
+        Layer(
+            "FLOOR",
+            "Study area",
+            "The walkable area. The rasters are NoData outside it.",
+            POLYGONS,
+            optional=True,
+        ),
         crowds.OBSTACLES,
         LevelField(
             "LEVEL_FIELD",
             "Level field",
-            "For trajectories on several levels: the field that gives the level of the lines, the "
-            "areas, the floors and the obstacles. If blank, it is 'level'.",
+            "For trajectories on several levels. It gives the level of the lines, the areas, the "
+            "floors and the obstacles. If blank, the field 'level' is used.",
             "FLOOR",
             advanced=True,
         ),
-        Number("PERIOD", "Period (s)", "Of the areas' time series, and of the peak density.", 10.0),
+        Number(
+            "PERIOD",
+            "Period (s)",
+            "The time step of the areas' series, and the period of the peak density.",
+            10.0,
+        ),
         crowds.CELL_SIZE,
         Number(
             "PERSONAL_SPACE",
             "Personal space (m)",
-            "Centres nearer than this violate it.",
+            "Personal space is violated when the centres of two people are nearer than this.",
             0.6,
             advanced=True,
         ),
         Number(
             "WARNING_TIME",
             "Time to collision (s)",
-            "Two people who would touch this soon are in conflict.",
+            "Two people are in conflict if they would touch within this time.",
             1.0,
             advanced=True,
         ),
         Switch(
             "VORONOI",
             "Voronoi density",
-            "Adds the field voronoi to the occupancy. It is steadier in small areas, and slower.",
+            "Adds the field voronoi to the occupancy table. This density varies less in small "
+            "areas, but takes longer to calculate.",
             False,
             advanced=True,
         ),
@@ -73,8 +87,8 @@ class MeasureTrajectories(Algorithm):
         Features(
             "FLOWS",
             "Flows",
-            "Each line in each run: count, forward, backward, flow (people/s), speed and "
-            "flow_per_m.",
+            "A row for each line and run. Fields: count, forward, backward, flow (people/s), "
+            "speed (m/s) and flow_per_m (people/s for each metre).",
             LINES,
             wanted=False,
             style=plain("#0072b2", 1.0, "count"),
@@ -82,7 +96,8 @@ class MeasureTrajectories(Algorithm):
         Features(
             "CROSSINGS",
             "Crossings",
-            "Each passage of a line: id, t, direction, speed and position.",
+            "A point for each time that someone crosses a line. Fields: id, t (s), direction, "
+            "speed (m/s) and position (metres along the line).",
             POINTS,
             wanted=None,
             style=categorised("direction", 0.2),
@@ -90,15 +105,15 @@ class MeasureTrajectories(Algorithm):
         Features(
             "OCCUPANCY",
             "Occupancy",
-            "Each area in each period: people, density and speed.",
+            "A row for each area and period. Fields: people, density (people/m²) and speed (m/s).",
             TABLE,
             wanted=False,
         ),
         Features(
             "CONFLICTS",
             "Conflicts",
-            "Each conflict or violation of personal space: kind, id, other, t, distance and "
-            "seconds.",
+            "A point for each conflict or violation of personal space. Fields: kind, id and "
+            "other (the two people), t (s), distance (m) and seconds (how long it lasts).",
             POINTS,
             wanted=False,
             style=categorised("kind", 0.2),

@@ -9,16 +9,18 @@ from . import parameters as crowds
 
 
 class OdMatrix(Algorithm):
-    """Turns the streets' daily counts into gates, and a table of trips between them.
+    """Turns the streets' daily counts into gates at the edge of an area, and a table of trips
+    between those gates.
 
-    A gate stands where a street crosses the edge of the area, as wide as the walkable space there.
-    Its flow is the street's count times the hour's share. Least-angle routes through the area say
-    which gates pair up. The log reports any flow that could not be matched.
+    A gate is placed where a street crosses the edge of the area. It is as wide as the walkable
+    space there. Its flow is the street's daily count times the hour's share of the day. Least-angle
+    routes through the area decide which gates people walk between. The log reports any flow that
+    could not be matched.
 
-    A street that is drawn as several lines side by side brings its count once. With a ground layer
-    the gates stand in a margin outside the area, and people come in on the pavements.
+    A street that is drawn as several parallel lines is counted once. With a ground layer, the gates
+    are placed in a margin outside the area, and people enter on the pavements.
 
-    Counts with a ped_flag are refused at the gates, unless you set a cap.
+    Counts that have a ped_flag are refused at the gates, unless you set a cap.
     """
 
     TITLE = "OD matrix"
@@ -36,7 +38,7 @@ class OdMatrix(Algorithm):
         Layer(
             "BUILDINGS",
             "Buildings",
-            "They limit the gates' widths.",
+            "Buildings and other obstacles limit the width of the gates.",
             POLYGONS,
             LINES,
             optional=True,
@@ -51,15 +53,21 @@ class OdMatrix(Algorithm):
         Field(
             "COUNT_FIELD",
             "People a day",
-            "Another field than ped_day, such as your own counts.",
+            "Choose this to use another field than ped_day, such as your own counts.",
             "INPUT",
             advanced=True,
         ),
-        Number("WIDEST_GATE", "Widest gate (m)", "For gates in open ground.", 30.0, advanced=True),
+        Number(
+            "WIDEST_GATE",
+            "Widest gate (m)",
+            "The maximum width of a gate that no building limits.",
+            30.0,
+            advanced=True,
+        ),
         Number(
             "ROUTE_RADIUS",
             "Longest route (m)",
-            "Of the routes that pair the gates.",
+            "The maximum length of the routes that decide which gates people walk between.",
             2000.0,
             advanced=True,
         ),
@@ -71,7 +79,8 @@ class OdMatrix(Algorithm):
         Features(
             "EXPECTED",
             "Expected trips",
-            "The OD table before rounding. With it, each seed of 'Simulate' draws anew.",
+            "The OD table before it is rounded to whole people. If you give it to 'Simulate', "
+            "each run rounds it at random.",
             TABLE,
             wanted=None,
         ),

@@ -24,7 +24,7 @@ AREA = Layer(
 OBSTACLES = Layer(
     "OBSTACLES",
     "Obstacles",
-    "Buildings and furniture as polygons; walls and fences as lines.",
+    "Draw buildings and furniture as polygons, and walls and fences as lines.",
     POLYGONS,
     LINES,
     optional=True,
@@ -32,9 +32,9 @@ OBSTACLES = Layer(
 GROUND = Layer(
     "GROUND",
     "Ground",
-    "From 'Import OpenStreetMap', or your own polygons or lines. The field surface is pavement, "
-    "carriageway, shared, crossing, green, steps, passage, water, rail or barrier. Without it, "
-    "roads and water are not known.",
+    "The ground from 'Import OpenStreetMap', or your own polygons or lines. The field surface "
+    "must be pavement, carriageway, shared, crossing, green, steps, passage, water, rail or "
+    "barrier. Without this layer, people also walk on roads and water.",
     POLYGONS,
     LINES,
     fields=("surface", "level", "traffic", "weight", "cycle", "green", "width", "name"),
@@ -43,19 +43,20 @@ GROUND = Layer(
 SURFACE_WEIGHTS = Text(
     "SURFACE_WEIGHTS",
     "Weights of the surfaces",
-    "How many times longer a walk feels than on a pavement, such as 'green:3, carriageway:30'. "
-    "Also for crossing, passage, shared, steps, quiet (a side street) and open (uncovered ground).",
+    "How many times longer a walk on each surface feels than on a pavement, such as 'green:3, "
+    "carriageway:30'. You can also set crossing, passage, shared, steps, quiet (a side street) "
+    "and open (ground that no feature covers).",
     optional=True,
     advanced=True,
 )
 ABOUT_THE_MARGIN = (
-    "People come in this far outside the area, so that its edge is neither a wall nor a path. "
-    "The maps show only the area."
+    "People enter this far outside the area, so that its edge does not affect their routes. The "
+    "maps show only the area."
 )
 MARGIN = Number(
     "MARGIN",
-    "Margin round the area (m)",
-    f"{ABOUT_THE_MARGIN} If blank: 30 with a ground layer, and 0 without.",
+    "Margin around the area (m)",
+    f"{ABOUT_THE_MARGIN} If blank, it is 30 m with a ground layer, and 0 without one.",
     optional=True,
     advanced=True,
 )
@@ -63,8 +64,8 @@ SMOOTH = 4000
 WALK_COUNT = Number(
     "WALKS",
     "Walks in the map",
-    "The run is repeated, up to 30 times, until this many people have walked. Then single walks "
-    "do not show as lines in the map.",
+    "The run is repeated, up to 30 times, until this many people have walked. With enough "
+    "people, single walks no longer show as lines in the map.",
     optional=True,
     advanced=True,
 )
@@ -72,36 +73,36 @@ DEMAND = (
     Layer(
         "GATES",
         "Gates",
-        "Lines, polygons or points, named in the field gate. A point is 2 m wide, or its width.",
+        "Where people enter and leave: lines, polygons or points, with a name in the field gate. "
+        "A point is 2 m wide, unless it has a field width.",
         fields=("gate", "name", "width"),
     ),
     Table(
         "OD",
         "OD table",
-        "People from each gate to each other, for the whole duration. Where there are fractions, "
-        "each seed draws its own whole people.",
+        "The number of people from each gate to each other gate, for the whole duration. Each "
+        "run rounds any fractions at random.",
     ),
 )
-HOUR = Number(
-    "HOUR", "Hour of the day", "From 0 to 23: 17 is the hour from five in the afternoon.", 17
-)
+HOUR = Number("HOUR", "Hour of the day", "From 0 to 23. For example, 17 means 17:00 to 18:00.", 17)
 DURATION = Number(
     "DURATION",
     "Duration (s)",
-    "The period over which people set out. The run goes on until they have arrived.",
+    "The period in which people set out. The run continues until they have arrived.",
     900.0,
 )
 CAP = Number(
     "CAP",
     "Cap on daily counts",
-    "Accept flagged counts at the gates, and limit every count there to this many people a day.",
+    "Limits every count at the gates to this many people a day. Without a cap, counts that are "
+    "flagged as unreliable are refused.",
     optional=True,
 )
 ENTRANCES = Layer(
     "ENTRANCES",
     "Entrances and stops",
-    "Further gates inside the area, with the fields ped_day (people a day, both ways) and name. "
-    "With a ground layer, those of one kind send no one to each other.",
+    "Extra gates inside the area, with the fields name and ped_day (people a day, in and out). "
+    "With a ground layer, no one walks between two entrances of the same kind.",
     fields=("ped_day", "gate", "name", "kind"),
     optional=True,
     advanced=True,
@@ -110,7 +111,8 @@ SEED = Number("SEED", "Seed", "The same seed gives the same result.", 1)
 WALKING_MODEL = Choice(
     "WALKING_MODEL",
     "Walking model",
-    "The adaptive model agrees best with experiments. The others follow their papers.",
+    "The adaptive model agrees best with experiments. The other models follow their published "
+    "papers.",
     {
         "adaptive": "Adaptive social force",
         "dtcc_indoor": "DTCC social force, indoor",
@@ -124,7 +126,8 @@ WALKING_MODEL = Choice(
 PARAMETER_FILE = File(
     "PARAMETER_FILE",
     "Fitted walking parameters",
-    "From 'Calibrate walking'. It sets the model to Nomad, and its types are the cohorts.",
+    "A file from 'Calibrate walking'. It sets the walking model to Nomad, and its types of "
+    "people become the cohorts.",
     "Walking parameters (*.json)",
     optional=True,
     advanced=True,
@@ -132,8 +135,9 @@ PARAMETER_FILE = File(
 TARGETS = Layer(
     "TARGETS",
     "In-between targets",
-    "Places that a via names, in the field name. In 'Simulate', people stay at one for its dwell "
-    "seconds, and then until the next multiple of its headway.",
+    "Places that people pass on their way. The column or field 'via' refers to them by their "
+    "field name. In 'Simulate', people stay at a target for dwell seconds, and then until the "
+    "next multiple of its headway.",
     fields=("name", "target", "width", "dwell", "headway"),
     optional=True,
     advanced=True,
@@ -153,39 +157,43 @@ EXIT_FIELDS = ("name", "exit", "gate", "width", "closed", "capacity", "opens", "
 POPULATION = Text(
     "POPULATION",
     "Population",
-    "adults (the default), elderly, children, commuters, shoppers, visitors, wheelchairs, luggage, "
-    "one of your own cohorts, or a mix: commuters:70, shoppers:30",
+    "Who walks: adults (the default), elderly, children, commuters, shoppers, visitors, "
+    "wheelchairs, luggage, or one of your own cohorts. Write a mix as commuters:70, shoppers:30.",
     optional=True,
 )
 COHORTS = Table(
     "COHORTS",
     "Your own cohorts",
-    "A table with cohort, and any of share, speed, speed_sd, speed_min, speed_max, radius, "
-    "height, foot, adaption_time, max_density, mass, in_groups, stops, stop_time and step_free.",
+    "A table of your own kinds of people. It needs the column cohort. Optional columns: share, "
+    "speed, speed_sd, speed_min, speed_max, radius, height, foot, adaption_time, max_density, "
+    "mass, in_groups, stops, stop_time and step_free.",
     optional=True,
     advanced=True,
 )
 REPLICATIONS = Number(
-    "REPLICATIONS", "Replications", "Runs with successive seeds, which give a mean and a spread.", 1
+    "REPLICATIONS",
+    "Replications",
+    "The number of runs, each with the next seed. Several runs give a mean and a spread.",
+    1,
 )
-CELL_SIZE = Number("CELL_SIZE", "Cell size (m)", "Of the rasters.", 1.0)
+CELL_SIZE = Number("CELL_SIZE", "Cell size (m)", "The size of the raster cells.", 1.0)
 FITTED_CELL_SIZE = Number(
     "CELL_SIZE",
     "Cell size (m)",
-    "Of the rasters. With 0, the cells suit the size of the rooms.",
+    "The size of the raster cells. With 0, a size is chosen that suits the rooms.",
     1.0,
 ).offering(0)
 PEAK_PERIOD = Number(
     "PEAK_PERIOD",
     "Period of the peak density (s)",
-    "The peak is the highest mean over such a period.",
+    "The peak density is the highest mean over a period of this length.",
     10.0,
     advanced=True,
 )
 ELEVATION = RasterFile(
     "ELEVATION",
     "Elevation",
-    "A terrain model in metres. People walk slower uphill, and may go round a hill.",
+    "A terrain model in metres. People walk more slowly uphill, and may go around a hill.",
     optional=True,
     advanced=True,
 )
@@ -194,8 +202,8 @@ TERRAIN = (
     Layer(
         "STAIRS",
         "Stairs",
-        "With up, the bearing in which each rises, and optionally speed_up and speed_down "
-        "(horizontal, m/s).",
+        "Polygons with the field up, the bearing in which the stair rises. Optional fields: "
+        "speed_up and speed_down (horizontal speeds in m/s).",
         POLYGONS,
         fields=("up", "speed_up", "speed_down"),
         optional=True,
@@ -204,7 +212,8 @@ TERRAIN = (
     Layer(
         "SLOW_ZONES",
         "Slow zones",
-        "With speed (at most, m/s) or factor (a share of each person's speed).",
+        "Polygons with the field speed (the maximum, in m/s) or factor (a share of each person's "
+        "speed).",
         POLYGONS,
         fields=("speed", "factor"),
         optional=True,
@@ -214,7 +223,11 @@ TERRAIN = (
 
 
 def gates(wanted: bool | None) -> Features:
-    text = "gate, width, ped_day, and the two-way flows wanted and matched. You can edit them."
+    text = (
+        "Where people enter and leave. Fields: gate (its name), width (m), ped_day, wanted (the "
+        "people that the count predicts in the period, both ways) and matched (those who got a "
+        "trip). You can edit this layer."
+    )
     return Features(
         "GATES", "Gates", text, LINES, wanted=wanted, style=plain("#0072b2", 1.2, "gate")
     )
@@ -222,12 +235,17 @@ def gates(wanted: bool | None) -> Features:
 
 def od(wanted: bool | None) -> Features:
     return Features(
-        "OD", "OD table", "origin, destination and count. You can edit it.", TABLE, wanted=wanted
+        "OD",
+        "OD table",
+        "The number of people between each pair of gates. Fields: origin, destination and count. "
+        "You can edit this table.",
+        TABLE,
+        wanted=wanted,
     )
 
 
 def desire_lines(wanted: bool | None, name: str = "DESIRE_LINES") -> Features:
-    text = "A line for each pair of gates: origin, destination and count."
+    text = "A line for each pair of gates. Fields: origin, destination and count (people)."
     style = graduated("people", "count", one_way=True)
     return Features(name, "Desire lines", text, LINES, wanted=wanted, style=style)
 
@@ -237,8 +255,8 @@ def people(wanted: bool | None) -> Features:
     return Features(
         "PEOPLE",
         "People",
-        "Where each person ended: id, origin, destination, t_start and t_end, which is NULL for "
-        "someone who did not arrive.",
+        "A point where each person ended. Fields: id, origin, destination, t_start and t_end, in "
+        "seconds. t_end is NULL for someone who did not arrive.",
         POINTS,
         wanted=wanted,
         style=categorised("if(t_end IS NULL, 'did not arrive', 'arrived')", 0.2, outcome),
@@ -247,8 +265,8 @@ def people(wanted: bool | None) -> Features:
 
 def trajectories(wanted: bool | None, name: str = "TRAJECTORIES") -> Features:
     text = (
-        "A line for each person, with a vertex at each interval from t_first to t_last. In a "
-        "building, a line for each stay on a level."
+        "A line for each person, with a vertex at each time interval from t_first to t_last. In "
+        "a building, there is a line for each stay on a level."
     )
     return Features(
         name,
@@ -263,28 +281,31 @@ def trajectories(wanted: bool | None, name: str = "TRAJECTORIES") -> Features:
 
 def density(wanted: bool | None) -> Raster:
     text = (
-        "Mean people per m² of walkable floor over the run, whose length is the metadata item "
-        "DURATION_S."
+        "The mean number of people per m² of walkable floor, over the whole run. The length of "
+        "the run is in the metadata item DURATION_S."
     )
     return Raster("DENSITY", "Density", text, wanted=wanted, style=crowding)
 
 
 def plan(wanted: bool | None) -> Features:
-    text = "The obstacles and the ground as they were simulated, to draw above the heat map."
+    text = (
+        "The obstacles and the ground as they were simulated. Draw this layer above the heat map."
+    )
     return Features(
         "PLAN", "Walls and ground", text, POLYGONS, wanted=wanted, style=on_top(ground.plan)
     )
 
 
 def visits(wanted: bool | None) -> Raster:
-    text = "People who pass a square metre in an hour."
+    text = "The number of people who pass a square metre in an hour."
     return Raster("VISITS", "Visits", text, wanted=wanted, style=heat("people/m²/h"))
 
 
 WALKABLE_AREA = Raster(
     "WALKABLE_AREA",
     "Walkable area",
-    "The m² of floor that each cell stands for. Times the density, it gives the people there.",
+    "The walkable floor of each cell, in m². Multiply it by the density to get the number of "
+    "people in the cell.",
     wanted=None,
     style=heat("m²"),
 )
@@ -292,21 +313,22 @@ FURTHER_MAPS = (
     Raster(
         "PEAK_DENSITY",
         "Peak density",
-        "The highest density of any period.",
+        "The highest density in any one period, in people/m².",
         wanted=None,
         style=crowding,
     ),
     Raster(
         "MEAN_SPEED",
         "Mean speed",
-        "NoData where no one walked.",
+        "The mean walking speed in each cell, in m/s. It is NoData where no one walked.",
         wanted=None,
         style=heat("m/s", from_zero=False),
     ),
     Raster(
         "DENSITY_SD",
         "Spread of the density",
-        "Its standard deviation between replications; NoData for one run.",
+        "The standard deviation of the density between replications. It is NoData if there is "
+        "only one run.",
         wanted=None,
         style=heat("people/m²"),
     ),
@@ -315,14 +337,15 @@ FURTHER_MAPS = (
 SUMMARY = Features(
     "SUMMARY",
     "Summary",
-    "Each measure's mean, sd, min and max over the replications.",
+    "A row for each measure, with its mean, sd (standard deviation), min and max over the "
+    "replications.",
     TABLE,
     wanted=None,
 )
 WALKS = Layer(
     "INPUT",
     "Trajectories",
-    "From a simulation, or from 'Import trajectories'.",
+    "Trajectories from a simulation, or from 'Import trajectories'.",
     LINES,
     argument="trajectories",
     fields=("id", "run", "t_first", "t_last", "interval", "format", "level", "t_zero"),

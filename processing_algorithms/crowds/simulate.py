@@ -8,15 +8,15 @@ from . import parameters as crowds
 
 
 class Simulate(Algorithm):
-    """Walks the people of an OD table through an area, and maps their density.
+    """Simulates the people of an OD table as they walk through an area, and maps their density.
 
-    People take the way that feels quickest: they keep to pavements, cross at crossings, wait for
-    green, and go round a queue. They spread over a gate's width, and enter only where there is
-    room; the others queue outside, and the log reports it.
+    People take the route that feels quickest. They keep to pavements, cross at crossings, wait for
+    green, and go around queues. They enter across the whole width of a gate, where there is room.
+    If there is no room, they queue outside, and the log reports it.
 
-    The table is long (origin, destination, count) or square. A long one may also have start and end
-    (seconds) for demand that varies, population, and via, a list of targets such as 'kiosk >
-    zebra'.
+    The OD table can be a square matrix, or a list with the columns origin, destination and count. A
+    list may also have start and end (in seconds, for demand that varies), population, and via
+    (targets to pass, such as 'kiosk > zebra').
     """
 
     TITLE = "Simulate"
@@ -42,8 +42,8 @@ class Simulate(Algorithm):
         Number(
             "MARGIN",
             crowds.MARGIN.title,
-            "The margin that 'OD matrix' used. If blank: with a ground layer, as far as the gates "
-            "lie outside the area, and else 0.",
+            "Give the margin that 'OD matrix' used. If blank, it is 0 without a ground layer. "
+            "With one, it is wide enough to include the gates.",
             optional=True,
             advanced=True,
         ),
@@ -52,7 +52,7 @@ class Simulate(Algorithm):
         Layer(
             "CARRIAGEWAYS",
             "Carriageways",
-            "Ground that is walked only at crossings.",
+            "Roads that people may cross only at the crossings.",
             POLYGONS,
             optional=True,
             advanced=True,
@@ -60,7 +60,7 @@ class Simulate(Algorithm):
         Layer(
             "CROSSINGS",
             "Crossings",
-            "Polygons, or lines that are 4 m wide, or their width.",
+            "Polygons or lines. A line is 4 m wide, unless it has a field width.",
             POLYGONS,
             LINES,
             fields=("width",),
@@ -71,8 +71,8 @@ class Simulate(Algorithm):
         Layer(
             "ATTRACTORS",
             "Attractors",
-            "Things that draw the curious aside when they come into view. A field dwell gives "
-            "the seconds spent at each.",
+            "Things that people may walk to when they see them, such as shop windows. An "
+            "optional field dwell gives the seconds spent at each.",
             fields=("width", "dwell"),
             optional=True,
             advanced=True,
@@ -80,24 +80,28 @@ class Simulate(Algorithm):
         Number(
             "CURIOSITY",
             "Curiosity",
-            "The probability of going to an attractor that one sees.",
+            "The probability that a person who sees an attractor walks to it.",
             0.1,
             advanced=True,
         ),
         Number(
             "COOL_DOWN",
             "Cool-down (s)",
-            "After a decision or a visit, attractors go unnoticed this long.",
+            "After a decision or a visit, a person ignores all attractors for this long.",
             60.0,
             advanced=True,
         ),
         Number(
-            "DWELL", "Time at an attractor (s)", "How long people stand there.", 10.0, advanced=True
+            "DWELL",
+            "Time at an attractor (s)",
+            "How long people stand at an attractor that has no field dwell.",
+            10.0,
+            advanced=True,
         ),
         Number(
             "VIEW_DISTANCE",
             "View distance (m)",
-            "Attractors further off are not noticed.",
+            "People do not notice attractors beyond this distance.",
             30.0,
             advanced=True,
         ),

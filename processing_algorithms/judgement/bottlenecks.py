@@ -8,7 +8,7 @@ from . import parameters as judgement
 class Bottlenecks(Algorithm):
     """Outlines the places that are more crowded than a level of service allows, and ranks them.
 
-    The first is the one that holds the most people. The log gives the highest density, also when
+    The place that holds the most people is ranked first. The log gives the highest density, even if
     no place is too crowded.
     """
 
@@ -17,19 +17,28 @@ class Bottlenecks(Algorithm):
     INPUTS = (
         judgement.DENSITY,
         RasterFile(
-            "SPEED", "Mean speed", "Of the same run, for each place's speed.", optional=True
+            "SPEED",
+            "Mean speed",
+            "A raster of the mean speed, from the same run. It adds the speed to each bottleneck.",
+            optional=True,
         ),
         judgement.LEVEL,
         judgement.KIND,
         Number(
-            "LEAST_AREA", "Least area (m²)", "Smaller places are only counted.", 2.0, advanced=True
+            "LEAST_AREA",
+            "Minimum area (m²)",
+            "Smaller bottlenecks are left out of the layer. The log says how many there are.",
+            2.0,
+            advanced=True,
         ),
     )
     OUTPUTS = (
         Features(
             "OUTPUT",
             "Bottlenecks",
-            "rank, area, density, highest, los, people and speed.",
+            "A polygon for each bottleneck. Fields: rank, area (m²), density and highest (the "
+            "mean and the highest, in people/m²), los (the level of service), people, and speed "
+            "(m/s).",
             POLYGONS,
             style=judgement.BOTTLENECK_STYLE,
         ),

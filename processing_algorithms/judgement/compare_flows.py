@@ -12,13 +12,15 @@ _FITS = {"GEH under 5": "#0072b2", "GEH 5 – 10": "#e69f00", "GEH over 10": "#d
 
 
 class CompareFlows(Algorithm):
-    """Holds a simulation's flows against predicted or counted ones, on the streets in its area.
+    """Compares the flows in a simulation with predicted or counted flows, on the streets in its
+    area.
 
-    People are counted on a line across each street, which ends at an obstacle or half-way to a
-    street alongside. A GEH under 5, on hourly flows, is commonly taken for a good fit. Give the
+    People are counted on a line across each street. The line ends at an obstacle, or half-way to a
+    parallel street. A GEH under 5, on hourly flows, is commonly accepted as a good fit. Give the
     hour and the duration that were simulated.
 
-    On an open square people walk straight, and not along the centre lines, so expect a poor fit.
+    On an open square, people walk straight and do not follow the centre lines. Expect a poor fit
+    there.
     """
 
     TITLE = "Simulated against expected flows"
@@ -26,7 +28,11 @@ class CompareFlows(Algorithm):
     INPUTS = (
         judgement.COUNTED_STREETS,
         Layer(
-            "TRAJECTORIES", "Trajectories", "Of the simulation.", LINES, fields=crowds.WALKS.fields
+            "TRAJECTORIES",
+            "Trajectories",
+            "The trajectories of the simulation.",
+            LINES,
+            fields=crowds.WALKS.fields,
         ),
         crowds.AREA,
         crowds.OBSTACLES,
@@ -35,14 +41,21 @@ class CompareFlows(Algorithm):
         judgement.COUNT_FIELD,
         judgement.UNIT,
         *(item.folded_away() for item in PROFILE),
-        Number("WIDEST", "Widest counting line (m)", "In open ground.", 30.0, advanced=True),
+        Number(
+            "WIDEST",
+            "Widest counting line (m)",
+            "The maximum length of a counting line that no obstacle limits.",
+            30.0,
+            advanced=True,
+        ),
     )
     OUTPUTS = (
         Features(
             "OUTPUT",
             "Fit of the flows",
-            "Each counting line, with its street's fields, expected and simulated (people an "
-            "hour), sim_sd and GEH.",
+            "A counting line across each street, with the street's fields. It also has expected "
+            "and simulated (people an hour), sim_sd (the standard deviation between runs) and "
+            "GEH.",
             LINES,
             ("streets",),
             style=categorised(

@@ -7,10 +7,11 @@ from . import parameters as judgement
 
 
 class Exposure(Algorithm):
-    """Gives the hours that pedestrians spend above a level of noise or air pollution, by street.
+    """Calculates how many hours pedestrians spend above a level of noise or air pollution, on each
+    street.
 
-    Each hour's flow walks the whole street, through that hour's levels. Decibels are averaged as
-    energy, and concentrations as they are.
+    The people of each hour are assumed to walk the whole street, at that hour's levels. Decibels
+    are averaged as energy. Concentrations get an ordinary mean.
     """
 
     TITLE = "Exposure"
@@ -20,28 +21,38 @@ class Exposure(Algorithm):
         RasterFile(
             "LEVELS",
             "Noise or pollution",
-            "One band for the whole day, or 24 for the hours from 0 to 23.",
+            "A raster with one band for the whole day, or 24 bands for the hours from 0 to 23.",
         ),
         Choice(
             "QUANTITY",
             "Quantity",
-            "It decides how levels are averaged.",
+            "This decides how levels are averaged. Decibels are averaged as energy.",
             {"noise": "Noise, in decibels", "concentration": "A concentration, in any unit"},
         ),
-        Number("THRESHOLD", "Threshold", "In the raster's unit.", 55.0),
+        Number(
+            "THRESHOLD",
+            "Threshold",
+            "Levels above this count as exposure. It has the unit of the raster.",
+            55.0,
+        ),
         *HOURS,
         *PROFILE,
         judgement.COUNT_FIELD.folded_away(),
         Number(
-            "SPEED", "Walking speed (m/s)", "It sets the time on a street.", 1.34, advanced=True
+            "SPEED",
+            "Walking speed (m/s)",
+            "The speed sets how long people stay on each street.",
+            1.34,
+            advanced=True,
         ),
     )
     OUTPUTS = (
         Features(
             "OUTPUT",
             "Exposure",
-            "The streets, with person_h, exposed (person-hours), mean_level, and the share that is "
-            "covered by the raster.",
+            "The streets with person_h (person-hours spent there), exposed (person-hours above "
+            "the threshold), mean_level, and covered (the share of the street that the raster "
+            "covers).",
             extends=("streets",),
             style=graduated("person-hours exposed", "exposed"),
         ),

@@ -5,13 +5,21 @@ from . import parameters as judgement
 
 
 class LevelOfService(Algorithm):
-    """Gives each cell of a density raster Fruin's level of service, from A, free, to F, a jam.
+    """Gives each cell of a density raster Fruin's level of service, from A (free walking) to F (a
+    jam).
 
-    On a walkway, A to E end at 0.31, 0.43, 0.72, 1.08 and 2.15 people/m². A mean over a whole run
-    hides its peaks, so judge the peak density as well.
+    On a walkway, the upper limits of A to E are 0.31, 0.43, 0.72, 1.08 and 2.15 people/m². A mean
+    over a whole run hides short peaks, so check the peak density too.
     """
 
     TITLE = "Level of service: raster"
     FUNCTION = "level_of_service"
     INPUTS = (judgement.DENSITY, judgement.KIND)
-    OUTPUTS = (Raster("OUTPUT", "Level of service", "1 for A to 6 for F.", style=service_levels),)
+    OUTPUTS = (
+        Raster(
+            "OUTPUT",
+            "Level of service",
+            "The level of each cell, from 1 for A to 6 for F.",
+            style=service_levels,
+        ),
+    )

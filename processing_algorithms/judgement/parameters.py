@@ -9,20 +9,20 @@ from ..prepare.parameters import LEVEL_FIELDS
 DENSITY = RasterFile(
     "INPUT",
     "Density",
-    "People per m²: a mean or a peak density. Fruin's levels suit cells of 2 m or more; in "
-    "smaller ones a single person who stands is a crowd.",
+    "A mean or a peak density, in people per m². Use cells of 2 m or more. In smaller cells, one "
+    "standing person looks like a crowd.",
     argument="density",
 )
 KIND = Choice(
     "KIND",
     "Kind of space",
-    "Fruin has a scale for each.",
+    "Fruin's levels of service have a different scale for each kind of space.",
     {"walkway": "Walkway", "stairs": "Stairs", "queue": "Queue"},
 )
 LEVEL = Choice(
     "LEVEL",
     "Worst acceptable level",
-    "From A, where people walk freely, to E, at capacity.",
+    "The levels run from A, where people walk freely, to E, where the space is at its capacity.",
     {level: level for level in "ABCDE"},
     default="C",
 )
@@ -43,11 +43,13 @@ COUNTED_STREETS = Layer(
         *LEVEL_FIELDS,
     ),
 )
-COUNT_FIELD = Field("COUNT_FIELD", "Count", "Another field than ped_day.", "INPUT")
+COUNT_FIELD = Field(
+    "COUNT_FIELD", "Count", "Choose this to use another field than ped_day.", "INPUT"
+)
 UNIT = Choice(
     "UNIT",
     "Unit of the count",
-    "A daily count is shared out by the profile.",
+    "A daily count is divided among the hours by the daily profile.",
     {"day": "People a day", "hour": "People an hour"},
 )
 BOTTLENECK_STYLE = plain("#d55e00", 0.6, "rank", opacity=0.6)

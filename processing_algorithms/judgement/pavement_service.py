@@ -9,10 +9,10 @@ from . import parameters as judgement
 
 
 class PavementService(Algorithm):
-    """Gives each pavement Fruin's level of service, and the width that a chosen level needs.
+    """Gives each pavement Fruin's level of service, and the width that it needs for a chosen level.
 
-    A to E end at 23, 33, 49, 66 and 82 people a minute for each metre of the width that is walked
-    on. The width needed is for that flow alone: access rules may ask for more.
+    The upper limits of A to E are 23, 33, 49, 66 and 82 people a minute for each metre of usable
+    width. The needed width is calculated from the flow alone. Accessibility rules may require more.
     """
 
     TITLE = "Level of service: pavements"
@@ -20,13 +20,23 @@ class PavementService(Algorithm):
     INPUTS = (
         judgement.COUNTED_STREETS,
         Field(
-            "WIDTH_FIELD", "Pavement width (m)", "By default PaveWidth, pavement or width.", "INPUT"
+            "WIDTH_FIELD",
+            "Pavement width (m)",
+            "A field in metres. If blank, PaveWidth, pavement or width is used.",
+            "INPUT",
         ),
-        Number("SIDES", "Pavements that share the flow", "1, or 2 that each have that width.", 1),
+        Number(
+            "SIDES",
+            "Pavements that share the flow",
+            "1 if one pavement carries the street's whole flow. 2 if two pavements share it, and "
+            "each has the given width.",
+            1,
+        ),
         Number(
             "MARGIN",
             "Width that is not walked on (m)",
-            "Of each pavement: furniture, and the room that people keep from kerbs and walls.",
+            "The part of each pavement that is taken by furniture, and by the distance that "
+            "people keep from kerbs and walls.",
             0.0,
         ),
         HOUR,
@@ -34,7 +44,7 @@ class PavementService(Algorithm):
         Number(
             "PEAK_FACTOR",
             "Peak factor",
-            "The flow of the busiest minutes, over the hour's mean.",
+            "The flow in the busiest minutes, divided by the mean flow of the hour.",
             1.0,
             advanced=True,
         ),
@@ -44,8 +54,8 @@ class PavementService(Algorithm):
         Features(
             "OUTPUT",
             "Pavements' level of service",
-            "The streets, with flow_m (people a minute for each metre), los, need_width and "
-            "shortfall.",
+            "The streets with flow_m (people a minute for each metre of width), los (the level "
+            "of service), need_width (m) and shortfall (m).",
             extends=("streets",),
             style=categorised("coalesce(los, 'no width')", 0.9, {**SERVICE, "no width": "#999999"}),
         ),

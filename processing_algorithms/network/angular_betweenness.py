@@ -4,13 +4,13 @@ from . import parameters as network
 
 
 class AngularBetweenness(Algorithm):
-    """Counts the least-angle routes between pairs of segments that pass each street.
+    """Counts how many least-angle routes between pairs of segments pass each street.
 
     This is half of PST's Angular Choice: each pair counts once, and equal routes share it. The
-    radius bounds the length of the route itself.
+    radius limits the length of the route itself.
 
-    Betweenness and integration come from the same search, so asking for both here is nearly twice
-    as fast as two runs.
+    Betweenness and integration come from the same search. Asking for both here is nearly twice as
+    fast as two separate runs.
     """
 
     TITLE = "Angular betweenness and choice"
@@ -19,10 +19,12 @@ class AngularBetweenness(Algorithm):
         network.STREETS,
         *network.radii("500,2000"),
         *network.WEIGHTS,
-        Switch("CHOICE", "Add choice and NACH", "As Cho500 and NACH500."),
-        Switch("INTEGRATION", "Add integration", "The fields of 'Angular integration'."),
+        Switch("CHOICE", "Add choice and NACH", "Adds fields such as Cho500 and NACH500."),
+        Switch("INTEGRATION", "Add integration", "Also adds the fields of 'Angular integration'."),
         network.ANGLE_THRESHOLD,
         *network.SCOPE,
         network.SCHEDULER,
     )
-    OUTPUTS = network.result("Angular betweenness", "The streets, with Bet500 and so on.", "routes")
+    OUTPUTS = network.result(
+        "Angular betweenness", "The streets with a field for each radius, such as Bet500.", "routes"
+    )

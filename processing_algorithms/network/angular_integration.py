@@ -3,10 +3,11 @@ from . import parameters as network
 
 
 class AngularIntegration(Algorithm):
-    """Measures how few turns lead from each street to the others.
+    """Measures how much turning is needed to get from each street to the others.
 
-    N counts the segments in the radius, with the origin. TD sums the angles to them, with 90° as 1,
-    and MD is their mean. Int is Hillier's N² / (TD + 1), and NAIN is N^1.2 / (TD + 1).
+    N is the number of segments within the radius, including the origin. TD is the sum of the angles
+    turned to reach them, where 90° counts as 1. MD is the mean of those angles. Int is Hillier's
+    integration, N² / (TD + 1). NAIN is N^1.2 / (TD + 1).
     """
 
     TITLE = "Angular integration"
@@ -19,5 +20,8 @@ class AngularIntegration(Algorithm):
         network.SCHEDULER,
     )
     OUTPUTS = network.result(
-        "Angular integration", "The streets, with Int500, NAIN500, N500, TD500 and MD500.", ""
+        "Angular integration",
+        "The streets with five fields for each radius, such as Int500 and NAIN500 (integration), "
+        "N500 (node count), TD500 (total depth) and MD500 (mean depth).",
+        "",
     )

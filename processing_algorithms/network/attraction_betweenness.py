@@ -23,6 +23,7 @@ class AttractionBetweenness(Algorithm):
     )
     OUTPUTS = network.result(
         "Attraction betweenness",
-        "The streets, with <NAME>_Bet500, or <NAME>_NBet500 for shortest walks.",
+        "The streets with a field for each radius, such as <NAME>_Bet500. For shortest walks it "
+        "is <NAME>_NBet500.",
         "routes",
     )

@@ -4,9 +4,9 @@ from . import parameters as network
 
 
 class AttractionDistance(Algorithm):
-    """Measures the way from each street to the nearest attraction.
+    """Measures the distance along the streets from each street to the nearest attraction.
 
-    Where none can be reached, the distance is NULL.
+    Where no attraction can be reached, the distance is NULL.
     """
 
     TITLE = "Attraction distance"
@@ -18,7 +18,7 @@ class AttractionDistance(Algorithm):
         Choice(
             "DISTANCE_TYPE",
             "Distance",
-            "Other types than walking add sl, a, st or min to the field's name.",
+            "For other types than walking distance, the field's name ends in sl, a, st or min.",
             network.DISTANCES,
         ),
         network.ORIGINS,
@@ -28,6 +28,6 @@ class AttractionDistance(Algorithm):
     )
     OUTPUTS = network.origin_result(
         "Attraction distance",
-        "The streets or origins, with <NAME>_dist.",
+        "The streets or origins, with the distance in the field <NAME>_dist.",
         {"dista": "degrees", "distst": "steps", "distmin": "min", "": "m"},
     )

@@ -3,10 +3,10 @@ from . import parameters as network
 
 
 class AttractionReach(Algorithm):
-    """Counts the attractions within a walk of each street, or sums their weights.
+    """Counts the attractions within a walking distance of each street, or adds up their weights.
 
-    The walk is the straight line from an attraction to the nearest street, plus the shortest way
-    from there to the street's midpoint.
+    The distance is the straight line from an attraction to its nearest street, plus the shortest
+    route from there to the midpoint of the measured street.
     """
 
     TITLE = "Attraction reach"
@@ -23,5 +23,7 @@ class AttractionReach(Algorithm):
         *network.SCOPE,
     )
     OUTPUTS = network.origin_result(
-        "Attraction reach", "The streets or origins, with <NAME>_500 and so on.", "in reach"
+        "Attraction reach",
+        "The streets or origins, with a field for each radius, such as <NAME>_500.",
+        "in reach",
     )

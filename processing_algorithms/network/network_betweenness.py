@@ -18,5 +18,7 @@ class NetworkBetweenness(Algorithm):
         network.SCHEDULER,
     )
     OUTPUTS = network.result(
-        "Network betweenness", "The streets, with NBet500 and so on.", "routes"
+        "Network betweenness",
+        "The streets with a field for each radius, such as NBet500.",
+        "routes",
     )

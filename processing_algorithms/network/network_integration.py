@@ -5,10 +5,10 @@ from . import parameters as network
 
 
 class NetworkIntegration(Algorithm):
-    """Measures how few changes of line lead from each line to the others.
+    """Measures how many changes of line are needed to get from each line to the others.
 
-    SInt is 1/RRA, SN the node count, and STD and SMD the total and the
-    mean depth in steps. On an axial map the radius is in steps.
+    SInt is the integration, as 1/RRA. SN is the node count. STD and SMD are the total and the mean
+    depth, in steps. On an axial map, the radius must be in steps.
     """
 
     TITLE = "Network integration (steps)"
@@ -19,12 +19,16 @@ class NetworkIntegration(Algorithm):
         Switch(
             "AXIAL",
             "Axial map",
-            "Lines join wherever they cross or touch, and not only at their ends.",
+            "Choose this for axial lines. They join wherever they cross or touch, and not only "
+            "at their ends.",
         ),
         prepare.UNLINKS,
         prepare.UNLINK_DISTANCE,
         network.AREA,
     )
     OUTPUTS = network.result(
-        "Network integration", "The lines, with SInt3st, SN3st, STD3st and SMD3st.", ""
+        "Network integration",
+        "The lines with four fields for each radius, such as SInt3st (integration), SN3st (node "
+        "count), STD3st (total depth) and SMD3st (mean depth).",
+        "",
     )

@@ -5,11 +5,11 @@ from . import parameters as network
 
 
 class OdBetweenness(Algorithm):
-    """Puts trips from origins to destinations on the streets.
+    """Assigns trips from origins to destinations to the streets.
 
-    An origin has as many trips as its weight. They are shared among the destinations in the radius
-    by weight, or all go to the nearest. A decay then thins each share by its distance. A trip
-    counts on every street that it uses, its first and last included.
+    Each origin has as many trips as its weight. The trips are divided among the destinations within
+    the radius by their weights, or all go to the nearest one. A distance decay then reduces the
+    longer trips. A trip counts on every street that it uses, including the first and the last.
     """
 
     TITLE = "OD betweenness"
@@ -20,25 +20,30 @@ class OdBetweenness(Algorithm):
         Field(
             "ORIGIN_WEIGHT_FIELD",
             "Trips from each origin",
-            "Without a field each has 1.",
+            "If blank, each origin has one trip.",
             "ORIGINS",
         ),
         Layer("DESTINATIONS", "Destinations", "Where trips end: points or polygons."),
         Field(
             "DESTINATION_WEIGHT_FIELD",
             "Weight of each destination",
-            "Without a field each has 1.",
+            "If blank, each destination has the weight 1.",
             "DESTINATIONS",
         ),
         *network.radii("1000"),
-        Text("NAME", "Name", "The start of the new fields' names.", "OD"),
+        Text("NAME", "Name", "The names of the new fields begin with this.", "OD"),
         network.ROUTE,
         Switch(
             "NEAREST_ONLY",
             "Only to the nearest destination",
-            "Nearest by the kind of route chosen.",
+            "Send all trips to the destination that is nearest by the chosen kind of route.",
         ),
         *network.DECAY,
         *network.SCOPE,
     )
-    OUTPUTS = network.result("OD betweenness", "The streets, with <NAME>_1000 and so on.", "trips")
+    OUTPUTS = network.result(
+        "OD betweenness",
+        "The streets with the trips that use them, in a field for each radius, such as "
+        "<NAME>_1000.",
+        "trips",
+    )

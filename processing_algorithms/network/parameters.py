@@ -20,32 +20,37 @@ DISTANCES = {
 STREETS = Layer(
     "INPUT",
     "Streets",
-    "A segment map. Lines with bends are analysed segment by segment, and keep their rows.",
+    "A segment map. A line with bends is analysed segment by segment, and stays one feature in "
+    "the result.",
     LINES,
     argument="streets",
     fields=(*LEVEL_FIELDS, "RoadClass", "highway", "fclass", "road_type"),
 )
 ATTRACTIONS = Layer(
-    "ATTRACTIONS", "Attractions", "Shops, stops, plots or anything else: points or polygons."
+    "ATTRACTIONS",
+    "Attractions",
+    "Points or polygons for shops, stops, plots or any other destinations.",
 )
 ATTRACTION_WEIGHT = Field(
     "WEIGHT_FIELD",
     "Weight of each attraction",
-    "Without a field each counts 1. NULL counts 0.",
+    "If blank, each attraction counts as 1. A NULL value counts as 0.",
     "ATTRACTIONS",
 )
-NAME = Text("NAME", "Name", "The start of the new fields' names, such as LMarkets.", "Attr")
+NAME = Text(
+    "NAME", "Name", "The names of the new fields begin with this, such as LMarkets.", "Attr"
+)
 ORIGINS = Layer(
     "ORIGINS",
-    "Origins, in place of the streets",
+    "Origins, instead of the streets",
     "Points or polygons to measure from. The output is then this layer with the new fields.",
     optional=True,
 )
 OUTLINE_SPACING = Number(
     "OUTLINE_SPACING",
-    "Spacing of ways into polygons (m)",
-    "With 0 a polygon is reached at its centroid; otherwise at the nearest of points this far "
-    "apart along its outline.",
+    "Spacing of access points on polygons (m)",
+    "With 0, a polygon is reached at its centroid. Otherwise points are placed this far apart "
+    "along its outline, and it is reached at the nearest one.",
     0.0,
     advanced=True,
 )
@@ -53,25 +58,27 @@ WEIGHTS = (
     Switch(
         "BY_LENGTH",
         "Weigh by length",
-        "A pair counts the product of its lengths. Marked L in the field's name.",
+        "Each pair of segments is weighted by the product of their lengths. The field's name "
+        "gets an L.",
     ),
     Field(
         "WEIGHT_FIELD",
         "Weigh by a field",
-        "A pair counts the product of its values. Marked W in the field's name.",
+        "Each pair of segments is weighted by the product of their values in this field. The "
+        "field's name gets a W.",
         "INPUT",
     ),
 )
 ROUTE = Choice(
     "ROUTE",
     "Route",
-    "Which way people take.",
+    "Which route people take.",
     {"angular": "Least angle", "walking": "Shortest walk"},
 )
 ANGLE_THRESHOLD = Number(
     "ANGLE_THRESHOLD",
     "Angle threshold (degrees)",
-    "Turns smaller than this count as straight on.",
+    "Turns smaller than this count as going straight on.",
     0.0,
     advanced=True,
 )
@@ -79,7 +86,8 @@ DECAY = (
     Choice(
         "DECAY",
         "Distance decay",
-        "How much less something counts at the distance d, in the radius's unit.",
+        "How the weight of a destination falls with its distance d, which has the unit of the "
+        "radius.",
         {
             "none": "None",
             "to_radius": "To zero at the radius: 1 − (d / radius)^exponent",
@@ -90,24 +98,31 @@ DECAY = (
     Number(
         "EXPONENT",
         "Exponent of the decay",
-        "For the decay to zero, and the inverse one.",
+        "Used by the decay to zero, and by the inverse decay.",
         1.0,
         advanced=True,
     ),
-    Number("HALF_DISTANCE", "Half distance", "For the exponential decay.", 250.0, advanced=True),
+    Number(
+        "HALF_DISTANCE",
+        "Half distance",
+        "With the exponential decay, the weight halves over this distance.",
+        250.0,
+        advanced=True,
+    ),
 )
 AREA = Layer(
     "AREA",
     "Area of interest",
-    "Only features that touch it get values; the rest count, but are NULL. Faster, and it keeps "
-    "the network's edge out of the results.",
+    "Only features that touch this area get values. The others are still used for routes, but "
+    "get NULL. This is faster, and keeps the errors at the network's edge out of the result.",
     POLYGONS,
     optional=True,
 )
 SCHEDULER = Text(
     "SCHEDULER",
     "Dask scheduler",
-    "The address of a cluster that you trust, as tcp://host:port. If blank, this computer works.",
+    "The address of a cluster that you trust, as tcp://host:port. If blank, the work is done on "
+    "this computer.",
     optional=True,
     advanced=True,
 )
@@ -131,7 +146,8 @@ SCOPE = (
     Switch(
         "EDGE_DISTANCE",
         "Add the distance to the network's edge",
-        "As EdgeDist. Values are too low where it is less than the radius.",
+        "Adds the field EdgeDist, in metres. Where it is less than the radius, the other values "
+        "are too low.",
         advanced=True,
     ),
 )
@@ -139,11 +155,17 @@ SCOPE = (
 
 def radii(default: str, kind: str = "walking") -> tuple[Input, ...]:
     return (
-        Text("RADII", "Radii", "One or several, such as 500,2000,n, where n is no limit.", default),
+        Text(
+            "RADII",
+            "Radii",
+            "One or several radii, such as 500,2000,n. The radius n has no limit.",
+            default,
+        ),
         Choice(
             "RADIUS_TYPE",
             "Radius type",
-            "Other types than walking add sl, a, st or min to the new fields' names.",
+            "For other types than walking distance, the names of the new fields end in sl, a, st "
+            "or min.",
             DISTANCES,
             default=kind,
             advanced=True,

@@ -9,14 +9,19 @@ class SegmentGroups(Algorithm):
     """Groups the segments that continue each other, and measures the integration of those groups.
 
     These are PST's segment grouping and segment group integration. Each change of group is one
-    step, so a segment map can be read as an axial map is.
+    step, so you can read a segment map like an axial map.
     """
 
     TITLE = "Segment groups and their integration"
     FUNCTION = "segment_groups"
     INPUTS = (
         network.STREETS,
-        Text("RADII", "Radii (steps)", "One or several, such as 3,n, where n is no limit.", "3,n"),
+        Text(
+            "RADII",
+            "Radii (steps)",
+            "One or several radii, such as 3,n. The radius n has no limit.",
+            "3,n",
+        ),
         Number(
             "ANGLE_THRESHOLD",
             "Angle threshold (degrees)",
@@ -24,14 +29,18 @@ class SegmentGroups(Algorithm):
             1.0,
         ),
         Switch(
-            "SPLIT_AT_JUNCTIONS", "Split groups at junctions", "Then no group passes a junction."
+            "SPLIT_AT_JUNCTIONS",
+            "Split groups at junctions",
+            "Choose this to end every group at a junction.",
         ),
     )
     OUTPUTS = (
         Features(
             "OUTPUT",
             "Segment groups",
-            "The streets, with Group, GroupLen, and for each radius GInt, GN, GTD and GMD.",
+            "The streets with Group (a number) and GroupLen (m). For each radius there are also "
+            "GInt (integration, as 1/RRA), GN (the number of groups), GTD (total depth) and GMD "
+            "(mean depth).",
             extends=("streets",),
             style=graduated("m", "GroupLen"),
         ),

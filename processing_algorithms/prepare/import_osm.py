@@ -10,16 +10,15 @@ from . import parameters as prepare
 class ImportOsm(Algorithm):
     """Reads streets, buildings, shops, stops and the ground from an OpenStreetMap file.
 
-    The count models were fitted on one centre line for each street. So by default, pavements,
-    crossings and second carriageways are merged into their street, and the paths that led to them
-    are linked to it. Lines are added across squares that are mapped only as areas.
+    The count models expect one centre line for each street. So by default, pavements, crossings and
+    second carriageways are merged into their street, and the paths that led to them are linked to
+    that street. Lines are added across squares that are mapped only as areas.
 
     The ground holds carriageways, pavements, crossings, lawns, water, rails, fences and passages.
-    Widths that are not mapped, signal times and the entrances' people a day are assumptions: edit
-    them where you know better.
+    Unmapped widths, signal times and the people a day at entrances are assumptions. Edit them where
+    you know better.
 
-    To walk through underpasses and over footbridges, give the connectors to the simulation with
-    the ground.
+    To simulate underpasses and footbridges, give the simulation both the ground and the connectors.
 
     The layers are in the local UTM zone. Credit them to OpenStreetMap contributors (ODbL).
     """
@@ -31,13 +30,13 @@ class ImportOsm(Algorithm):
         Switch(
             "CENTRE_LINES",
             "Merge pavements and crossings into centre lines",
-            "Untick to keep every path as it is mapped.",
+            "Turn this off to keep every path as it is mapped.",
             True,
         ),
         Number(
             "PAVEMENT_DISTANCE",
             "Pavement distance (m)",
-            "A path that stays this near to a road is its pavement.",
+            "A path that stays within this distance of a road is treated as that road's pavement.",
             15.0,
             advanced=True,
         ),
@@ -46,14 +45,15 @@ class ImportOsm(Algorithm):
         Features(
             "STREETS",
             "Streets",
-            "With name, highway, maxspeed (km/h), lanes and layer.",
+            "Centre lines with the fields name, highway, maxspeed (km/h), lanes and layer.",
             LINES,
             style=plain("#444444", 0.3),
         ),
         Features(
             "BUILDINGS",
             "Buildings",
-            "Those that stand on the ground, with their levels.",
+            "The buildings that stand on the ground, with their number of floors in the field "
+            "levels.",
             POLYGONS,
             wanted=False,
             style=plain("#dedbd6", 0.1),
@@ -87,7 +87,8 @@ class ImportOsm(Algorithm):
         Features(
             "CONNECTORS",
             "Stairs, ramps, escalators and lifts",
-            "Those that join the levels of the ground, with type, from_level, to_level and width.",
+            "The steps, ramps, escalators and lifts that join the levels of the ground. Fields: "
+            "type, from_level, to_level and width (m).",
             LINES,
             wanted=False,
             style=scene.connectors,

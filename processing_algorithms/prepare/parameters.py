@@ -14,7 +14,8 @@ LEVEL_FIELDS = ("layer", "bridge", "tunnel")
 UNLINKS = Layer(
     "UNLINKS",
     "Unlinks",
-    "Points on, or polygons round, the crossings where lines pass over each other without meeting.",
+    "Points or polygons that mark where lines pass over each other without meeting, as at a "
+    "bridge.",
     POINTS,
     POLYGONS,
     optional=True,
@@ -22,26 +23,32 @@ UNLINKS = Layer(
 UNLINK_DISTANCE = Number(
     "UNLINK_DISTANCE",
     "Unlink distance (m)",
-    "How far an unlink point may lie from its crossing.",
+    "The largest distance between an unlink point and its crossing.",
     10.0,
     advanced=True,
 )
 OSM_FILE = File(
     "INPUT",
     "OpenStreetMap file",
-    "An extract, as .osm or .pbf.",
+    "An OpenStreetMap extract, as an .osm or .pbf file.",
     "OpenStreetMap (*.osm *.pbf)",
     argument="path",
 )
 
 
 def ground(wanted: bool | None) -> Features:
-    text = "Polygons with surface and level; traffic on carriageways, cycle and green at signals."
+    text = (
+        "Polygons with the fields surface and level. Carriageways also have traffic. Crossings "
+        "with signals have cycle and green, in seconds."
+    )
     return Features("GROUND", "Ground", text, POLYGONS, wanted=wanted, style=styles.ground)
 
 
 def entrances(wanted: bool | None) -> Features:
-    text = "Stops, station entrances and shops, with an assumed ped_day for each kind."
+    text = (
+        "Stops, station entrances and shops. Their people a day (ped_day) are an assumption for "
+        "each kind."
+    )
     return Features(
         "ENTRANCES", "Entrances", text, POINTS, wanted=wanted, style=categorised("kind")
     )

@@ -11,11 +11,12 @@ from . import parameters as prepare
 class SegmentMap(Algorithm):
     """Turns centre lines or axial lines into straight segments that meet at their ends.
 
-    It closes gaps, joins lines where they cross, drops duplicates and stubs, and simplifies. Each
-    segment keeps the fields of its line. Bridges and tunnels, by the fields layer, bridge and
-    tunnel, and crossings with an unlink, stay apart.
+    It closes gaps, joins lines where they cross, removes duplicates and short dead ends, and
+    simplifies the lines. Each segment keeps the fields of its line. Lines are not joined at an
+    unlink, or where the fields layer, bridge or tunnel put them on different levels.
 
-    Look at the problems layer: it has a point for each repair and for each island.
+    Check the problems layer. It has a point for each repair, and for each part that is not joined
+    to the rest.
     """
 
     TITLE = "Segment map"
@@ -33,24 +34,29 @@ class SegmentMap(Algorithm):
         Number(
             "TOLERANCE",
             "Snapping tolerance (m)",
-            "Ends and lines nearer than this are joined, and shorter segments vanish.",
+            "Ends and lines that are nearer to each other than this are joined. Shorter segments "
+            "are removed.",
             1.0,
         ),
         Number(
-            "SIMPLIFY", "Simplification (m)", "How far a segment may depart from its line.", 1.0
+            "SIMPLIFY",
+            "Simplification (m)",
+            "The largest distance between a straight segment and the line that it replaces.",
+            1.0,
         ),
-        Number("STUB_LENGTH", "Stub length (m)", "Dead ends shorter than this are dropped.", 2.0),
+        Number("STUB_LENGTH", "Stub length (m)", "Dead ends shorter than this are removed.", 2.0),
         Number(
             "STUB_PERCENT",
             "Stub share (%)",
-            "Dead ends shorter than this share of their line are dropped too. For an axial map, "
-            "25 is usual.",
+            "Dead ends are also removed if they are shorter than this share of their line. For "
+            "an axial map, 25 is usual.",
             0.0,
         ),
         Field(
             "LEVEL_FIELD",
             "Level",
-            "Whole numbers, with 0 or NULL for the ground, in place of layer, bridge and tunnel.",
+            "A field of whole numbers, with 0 or NULL for the ground. It is used instead of the "
+            "fields layer, bridge and tunnel.",
             "INPUT",
             advanced=True,
         ),
@@ -58,7 +64,8 @@ class SegmentMap(Algorithm):
         Switch(
             "DROP_ISLANDS",
             "Keep only the largest connected part",
-            "Islands are listed either way.",
+            "Removes the parts that are not joined to the main network. The problems layer lists "
+            "them in either case.",
             advanced=True,
         ),
     )
@@ -75,7 +82,8 @@ class SegmentMap(Algorithm):
         Features(
             "PROBLEMS",
             "Problems",
-            "Each repair and island: problem, the input's feature, and its size in metres.",
+            "A point for each repair and each island. Fields: problem, feature (its id in the "
+            "input) and metres (its size).",
             POINTS,
             wanted=False,
             style=categorised("problem"),
@@ -83,7 +91,7 @@ class SegmentMap(Algorithm):
         Features(
             "JUNCTIONS",
             "Junctions",
-            "Points where three or more segments meet: ways.",
+            "Points where three or more segments meet. The field ways gives their number.",
             POINTS,
             wanted=None,
             style=categorised("ways", 0.2),

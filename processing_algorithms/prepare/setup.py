@@ -6,6 +6,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputString
 
 from ...crowd_qgis_plugin.engine.installation import add_dask, set_up
+from ...crowd_qgis_plugin.translation import translated
 from ..framework.algorithm import Algorithm
 from ..framework.inputs import File, Switch
 from ..framework.run import Run
@@ -21,25 +22,29 @@ class Setup(Algorithm):
 
     TITLE = "Set up the engine"
     INPUTS = (
-        Switch("REBUILD", "Build anew", "Replace the environment even if it is ready."),
+        Switch("REBUILD", "Reinstall", "Replace the environment even if it is ready."),
         Switch(
             "DOWNLOAD_PYTHON",
             "Download a Python if none fits",
-            "QGIS's own Python cannot run the engine on a Mac, nor in older releases for Windows. "
-            "If this computer has no other, fetch one from python-build-standalone on GitHub.",
+            "QGIS's own Python cannot run the engine on a Mac, or in older QGIS releases for "
+            "Windows. If this computer has no other Python, this downloads one from "
+            "python-build-standalone on GitHub.",
         ).offering(True),
-        Switch("CLUSTER", "Install Dask", "For runs on a cluster.", advanced=True),
+        Switch(
+            "CLUSTER", "Install Dask", "Dask is needed only for runs on a cluster.", advanced=True
+        ),
         File(
             "BASE_PYTHON",
             "Python to build on",
-            "An interpreter, version 3.9 or newer. By default the first that works.",
+            "The path of a Python interpreter, version 3.9 or newer. If blank, the first one "
+            "that works is used.",
             "Python (python*)",
             optional=True,
             advanced=True,
         ),
     )
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: dict[str, object] | None = None) -> None:
         super().initAlgorithm(configuration)
         self.addOutput(QgsProcessingOutputString("PYTHON", "The engine's interpreter"))
 
@@ -55,5 +60,5 @@ class Setup(Algorithm):
         )
         if run.options["cluster"]:
             add_dask(python, run.feedback)
-        run.feedback.pushInfo("The engine is ready.")
+        run.feedback.pushInfo(translated("The engine is ready."))
         return {"PYTHON": str(python)}

@@ -11,8 +11,13 @@ from scenes import ROOT, layer, line
 from shapely import box
 
 import crowdflow
+from crowdflow.help.docstrings import attribute_types, result_class
 
 FUNCTIONS = [name for name in crowdflow.__all__ if inspect.isfunction(getattr(crowdflow, name))]
+
+RESULTS = list(
+    dict.fromkeys(filter(None, (result_class(getattr(crowdflow, n)) for n in FUNCTIONS)))
+)
 
 
 def write_files(folder):
@@ -52,6 +57,20 @@ def test_every_parameter_is_explained(name):
     function = getattr(crowdflow, name)
     for parameter in inspect.signature(function).parameters:
         assert re.search(rf"^{parameter}( : .*)?\n    \S", function.__doc__, re.M), parameter
+
+
+@pytest.mark.parametrize("kind", RESULTS, ids=lambda kind: kind.__name__)
+def test_every_attribute_of_a_result_is_explained(kind):
+    assert attribute_types(kind)
+    for name in attribute_types(kind):
+        assert re.search(rf"^{name} : .*\n    \S", kind.__doc__, re.M), name
+
+
+@pytest.mark.parametrize("name", sorted(set(FUNCTIONS) - {"read_sample", "write_report"}))
+def test_every_analysis_names_its_method_and_a_page_of_the_manual(name):
+    references = getattr(crowdflow, name).__doc__.partition("\nReferences\n")[2]
+    page = re.search(r":doc:`([\w-]+)`", references)[1]
+    assert (ROOT / "docs" / f"{page}.md").is_file()
 
 
 @pytest.mark.usefixtures("_with_files")

@@ -121,7 +121,8 @@ def test_a_rerun_replaces_its_field_and_says_so():
     log = Log()
     found = betweenness(grid(2, BETN="old", other=7), log)
     assert (
-        found.fields().names() == ["Betn", "other"] and "new values in the input's BETN" in log.text
+        found.fields().names() == ["Betn", "other"]
+        and "new values in these fields of the input: BETN" in log.text
     )
     assert column(found, "Betn") == [0.5] * 4 and column(found, "other") == [7] * 4
 

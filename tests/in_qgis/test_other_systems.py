@@ -132,7 +132,7 @@ def test_a_stranded_environment_is_named_and_built_anew(tmp_path, fate):
     with pytest.raises(QgsProcessingException, match=r"no longer works.*crowdflow:setup"):
         quick_run()
     new, _, said = set_up(system)
-    assert "built anew" in said and environment.starts(new) and not old.parent.exists()
+    assert "built again" in said and environment.starts(new) and not old.parent.exists()
 
 
 def test_an_environment_of_the_last_release_is_still_used(tmp_path, profile):

@@ -50,8 +50,8 @@ def on_cluster(
 def _run(version: str, task: Callable[..., Result], arguments: tuple) -> Result:
     if version != VERSION:
         raise InputError(
-            f"A worker of the cluster has Crowdflow {VERSION}, and this is {version}. Install "
-            "the same release on every worker."
+            f"A worker of the cluster has Crowdflow {VERSION}, and this computer has {version}. "
+            "Install the same release on every worker."
         )
     numba.set_num_threads(1)  # the worker has a thread for each task
     return task(*arguments)
@@ -90,7 +90,9 @@ def _result(client: Any, future: Any, share_done: float, feedback: Feedback) -> 
             elif time.monotonic() > staffed + WITHOUT_WORKERS:
                 raise _lost(f"The cluster has had no workers for {WITHOUT_WORKERS:g} s") from None
         except KilledWorker:
-            raise _lost("One task ended several workers, which may lack memory") from None
+            raise _lost(
+                "Several workers stopped on the same task, perhaps because they ran out of memory"
+            ) from None
         except ImportError as error:
             raise _lost(f"A worker lacks a library ({error})") from None
         except CancelledError:

@@ -123,7 +123,9 @@ class SideBySide(Feedback, Generic[Result]):
             while len(_processes) < self._workers - 1:
                 _processes.append(_Process())
         except OSError as error:
-            self._feedback.info(f"No further process could be started ({error}). Runs take longer.")
+            self._feedback.info(
+                f"Crowdflow could not start another process ({error}), so the runs take longer."
+            )
         for process in _processes[: self._workers - 1]:
             threading.Thread(target=self._feed, args=(process, job), daemon=True).start()
 

@@ -51,8 +51,8 @@ def tessellated_plots(buildings: Layer, feedback: Feedback) -> Layer:
     no_cell = plots.isna() | plots.is_empty | (shapely.get_dimensions(plots.values) != POLYGONS)
     plots[no_cell] = footprints.geometry[no_cell]
     feedback.warn(
-        f"There is no plot layer, so momepy's tessellation of the {len(footprints):,} buildings "
-        "is used instead: one plot for each building."
+        f"There is no plot layer. Each of the {len(footprints):,} buildings gets one plot "
+        "instead, from momepy's tessellation."
     )
     frame = gpd.GeoDataFrame(geometry=plots.set_axis(buildings.frame.index[footprints.index]))
     return Layer(frame, "The tessellation of the buildings", buildings.crs, np.array(plots.values))

@@ -24,9 +24,7 @@ _PRIOR = (0.7 / 0.5) ** 2
 
 @dataclass(frozen=True)
 class Calibration:
-    """``held_out`` has ``observed``, the model's value ``before``, and ``predicted`` without that
-    site.
-    """
+    """The result of :func:`calibrate_count_model`."""
 
     model: CountModel
     held_out: gpd.GeoDataFrame
@@ -44,9 +42,14 @@ def calibrate_count_model(
     match_distance: float = 40.0,
     feedback: Feedback | None = None,
 ) -> Calibration:
-    """Fit ``ln(count) = a + b ln(prediction)``: a new level, and a new contrast between streets.
+    """Adjust a count model to a few local counts.
 
-    With few or similar sites ``b`` stays near 1. The streets keep their order.
+    It fits ``ln(count) = a + b ln(prediction)``, so the order of the streets does not change. With
+    few or similar sites, ``b`` stays near 1.
+
+    References
+    ----------
+    The method is Crowdflow's own. See :doc:`counts` in the manual.
     """
     feedback = Stage(feedback)
     check_choice("The unit of the counts", unit, UNITS)
@@ -55,7 +58,7 @@ def calibrate_count_model(
     layer = checked_layer(streets, "streets", [LINES], feedback)
     segments = split_layer(layer)
     sites = match_counts(segments, counts, count_field, match_distance, feedback)
-    require_sites(sites, _LEAST_SITES, "Count more streets, busy and quiet ones alike.")
+    require_sites(sites, _LEAST_SITES, "Count more streets, both busy and quiet ones.")
     before, logs = (
         original.require_values(streets.iloc[sites.street], layer.label),
         np.log(sites.count),
@@ -64,8 +67,9 @@ def calibrate_count_model(
     level, slope = _line(before, logs)
     if slope == 0:
         feedback.warn(
-            "The model ranks these streets the wrong way round, so the calibrated model gives "
-            "every street the same count. Count more streets, or choose another model."
+            "The model predicts fewer people on the streets where you counted more. The "
+            "calibrated model therefore gives every street the same count. Count more streets, "
+            "or choose another model."
         )
     others = [_line(np.delete(before, n), np.delete(logs, n)) for n in range(len(logs))]
     predicted = np.array([a + b * value for (a, b), value in zip(others, before)])
@@ -76,9 +80,9 @@ def calibrate_count_model(
         score(sites.count, np.exp(np.minimum(v, 100)))["MAPE (%)"] for v in (before, predicted)
     ]
     verdict = (
-        f"Calibrated on {len(logs)} sites, with slope {slope:.2f}. MAPE went from "
-        f"{errors[0]:,.0f}% "
-        f"to {errors[1]:,.0f}%, each site left out in turn."
+        f"Calibrated on {len(logs)} sites, with slope {slope:.2f}. The mean error (MAPE) went "
+        f"from {errors[0]:,.0f}% to {errors[1]:,.0f}%, when each site was predicted from the "
+        "other sites."
     )
     feedback.info(verdict)
     median = float(np.median(segments.length))

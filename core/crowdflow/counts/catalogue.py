@@ -39,8 +39,14 @@ _PLAIN = {
 _PATTERNS = (
     (r"Bet(\d+|n)", "Angular betweenness, unweighted, within a walk of {0} m"),
     (r"Int(\d+|n)", "Angular integration (Hillier) within a walk of {0} m"),
-    (r"FSI_(\d+)", "Floor area within a walk of {0} m, over the area of that reach"),
-    (r"GSI_(\d+)", "Built area within a walk of {0} m, over the area of that reach"),
+    (
+        r"FSI_(\d+)",
+        "Floor area within a walk of {0} m, divided by the area of land within that walk",
+    ),
+    (
+        r"GSI_(\d+)",
+        "Built area within a walk of {0} m, divided by the area of land within that walk",
+    ),
     (r"(\w+)_Bet(\d+)", "Betweenness weighted by {0}, within a walk of {1} m"),
     (r"(\w+)_Str", "Number of {0} on the street itself"),
     (r"(\w+)_dist", "Walk to the nearest of the {0}, in metres"),

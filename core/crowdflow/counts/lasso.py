@@ -85,8 +85,7 @@ def candidate_terms(
         if blank.any():
             raise InputError(
                 f"{label}: the predictor '{field}' is NULL at the counted "
-                f"{name_rows(sites, blank)}. "
-                "Fill it in, or leave that predictor out."
+                f"{name_rows(sites, blank)}. Fill it in, or leave that predictor out."
             )
         terms += [Term(field, way, 0.0, meaning) for way in recipe.transforms(field, numbers)]
     return terms

@@ -46,7 +46,7 @@ def match_counts(
     """Match points or gate lines; with neither, the counts are a field of the streets."""
     check_number("The matching distance", furthest, above=True)
     if not count_field:
-        raise InputError("No field is chosen for the counts. Choose the one that holds them.")
+        raise InputError("No count field is chosen. Choose the field that holds the counts.")
     streets = layer = segments.layer
     if counts is not None:
         layer = checked_layer(counts, "counts", [POINTS, LINES], feedback, streets.crs)
@@ -57,8 +57,8 @@ def match_counts(
     ):
         if left_out.any():
             feedback.warn(
-                f"{layer.label}: {layer.features(left_out)} is left out, because its "
-                f"'{count_field}' {cause}."
+                f"{layer.label} has sites that are left out ({layer.features(left_out)}), because "
+                f"their '{count_field}' {cause}."
             )
     site = layer.present[values[layer.present] > 0]
     points = shapely.centroid(layer.shapes[site])
@@ -69,10 +69,10 @@ def match_counts(
         central = site[on_junctions(segments, layer.shapes[site])]
         if len(central):
             feedback.warn(
-                f"{layer.label}: {layer.features(central)} lies on a junction, and is read as a "
-                "count of one of its streets. Move it onto the street that was counted. If it is "
-                "the "
-                "junction's total, use 'Estimate counts', which takes those."
+                f"{layer.label} has counts that lie on a junction ({layer.features(central)}). "
+                "Each is read as a count of one of the streets there. Move it onto the street "
+                "that was counted. If it is the junction's total, use 'Estimate counts', which "
+                "can read totals."
             )
     found = street >= 0
     if not found.all():
@@ -83,8 +83,8 @@ def match_counts(
     shared = len(street[found]) - len(set(street[found]))
     if shared:
         feedback.info(
-            f"{shared} counts share their segment with another. Each is taken for the whole "
-            "street; if they count one pavement each, add them up first."
+            f"{shared} counts are on the same segment as another count. Each is read as a count "
+            "of the whole street. If they count one pavement each, add them up first."
         )
     ties = shapely.shortest_line(points, np.where(found, streets.shapes[street], points))
     columns = {

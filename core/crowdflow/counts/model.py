@@ -103,8 +103,8 @@ class CountModel:
         if np.isnan(values).any():
             raise InputError(
                 f"{label}: a predictor is NULL at the counted "
-                f"{name_rows(streets, np.isnan(values))}. "
-                "Run 'Predictors' with an area of interest that covers every count."
+                f"{name_rows(streets, np.isnan(values))}. Run 'Predictors' with an area of "
+                "interest that covers every count."
             )
         return values
 
@@ -121,7 +121,7 @@ def load_model(model: ModelSource) -> CountModel:
         if document.number("version") == EQUATION:
             return read_equation(document)
     raise InputError(
-        "This count model works on the raw layers, and not on fields of predictors. Give it to "
+        "This count model needs the original layers, and cannot use predictor fields. Use it in "
         "'Estimate counts', 'Assess a place' or 'Compare alternatives'."
     )
 

@@ -32,10 +32,14 @@ _MOST_HOURLY_ROWS = 5_000_000
 def predict_counts(
     streets: gpd.GeoDataFrame, model: ModelSource = "stockholm", *, feedback: Feedback | None = None
 ) -> gpd.GeoDataFrame:
-    """Add ``ped_day``, the model's value, with ``ped_low``, ``ped_high`` and ``ped_flag``.
+    """Predict the people a day on each street, with a count equation.
 
-    The flag says why a value is not to be trusted, and is NULL otherwise. A model of counts an
-    hour gives ``ped_hour`` in place of ``ped_day``.
+    ``ped_flag`` says why a value is not reliable, and is empty otherwise. A model of hourly counts
+    gives ``ped_hour`` instead of ``ped_day``.
+
+    References
+    ----------
+    The Stockholm equation is from Berghauser Pont et al. (2023). See :doc:`counts` in the manual.
     """
     feedback = Stage(feedback)
     equation = load_model(model)
@@ -46,11 +50,11 @@ def predict_counts(
     feedback.info(
         f"Model: {equation.name}, in people {'a day' if equation.unit == 'day' else 'an hour'}. "
         + (
-            f"{PED_LOW} to {PED_HIGH} is meant to hold {interval.coverage:.0%} of true counts, "
-            "where the model was fitted."
+            f"In the city where the model was fitted, {interval.coverage:.0%} of true counts "
+            f"should lie between {PED_LOW} and {PED_HIGH}."
             if interval
-            else f"It has no known error here, so {PED_LOW} and {PED_HIGH} are NULL. "
-            "'Calibrate count model' gives it one."
+            else f"Its error in this city is not known, so {PED_LOW} and {PED_HIGH} are NULL. To "
+            "get an interval, run 'Calibrate count model'."
         )
     )
     _compare_drawing(layer, equation, feedback)
@@ -73,7 +77,13 @@ def hourly_counts(
     date: datetime.date | str = "2000-01-01",
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Repeat each street for each hour, with ``hour``, ``ped_hour``, ``t_begin`` and ``t_end``."""
+    """Divide each street's daily count among the hours of the day.
+
+    References
+    ----------
+    The bundled daily profiles are from the City of Melbourne's pedestrian sensors. See
+    :doc:`counts` in the manual.
+    """
     feedback = Stage(feedback)
     check_number("The first hour", first_hour, 0, 23, whole=True)
     check_number("The last hour", last_hour, first_hour, 23, whole=True)
@@ -115,7 +125,10 @@ def _flags(layer: Layer, model: CountModel, count: np.ndarray, feedback: Feedbac
         flags[rows] += np.where(flags[rows] == "", reason, "; " + reason).astype(object)
     flagged = flags != ""
     if flagged.any():
-        held = " A predictor beyond its range counts as the range's end." * model.levels_off
+        held = (
+            " A predictor outside its training range is set to the nearest end of that range."
+            * model.levels_off
+        )
         feedback.warn(
             f"{flagged.sum():,} of {len(count):,} streets are flagged in {PED_FLAG}, because they "
             "are outside the range that the model was tested on: "
@@ -133,12 +146,13 @@ def _compare_drawing(layer: Layer, model: CountModel, feedback: Feedback) -> Non
     median = np.median(segments.length)
     if usual and not usual.low <= median <= usual.high:
         feedback.warn(
-            f"The network is drawn unlike the model's own: its median segment is {median:.0f} m "
-            f"long, against {usual.low:.0f} to {usual.high:.0f} m. Betweenness and segment length "
-            "then mean something else. Use simplified centre lines, or calibrate the model."
+            "The network is drawn differently from the one that the model was fitted on: its "
+            f"median segment is {median:.0f} m long, and the model expects {usual.low:.0f} to "
+            f"{usual.high:.0f} m. Betweenness and segment length are then not comparable. Use "
+            "simplified centre lines, or calibrate the model."
         )
     if len(segments) > len(layer.present) and any(t.field == "SegLength" for t in model.terms):
         feedback.warn(
-            "The model takes SegLength for the length of a straight segment, and some of these "
-            "lines bend. Run 'Segment map' before 'Predictors'."
+            "The model expects SegLength to be the length of a straight segment, but some of "
+            "these lines bend. Run 'Segment map' before 'Predictors'."
         )

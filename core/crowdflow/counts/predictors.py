@@ -68,11 +68,16 @@ def predictors(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add the predictors of pedestrian counts. Those of a missing layer are left out.
+    """Calculate the inputs of a count equation: centrality, attractions and built form.
 
-    ``attractions`` maps a name to a further layer, which adds ``<name>_500`` and ``<name>_Near``.
-    Fields that are not named are looked for under their usual names, such as ``maxspeed``.
-    ``fields`` limits the work to what those predictors need, and takes the place of ``radii``.
+    If you leave out a layer, its predictors are left out too. ``attractions`` maps a name to each
+    further layer. If you do not name a field, it is looked for under its usual names, such as
+    ``maxspeed``.
+
+    References
+    ----------
+    Berghauser Pont et al. (2023). Plots and street widths are calculated with momepy. See
+    :doc:`counts` in the manual.
     """
     feedback = Stage(feedback)
     if fields is not None:
@@ -135,7 +140,10 @@ def predictors(
     if _wanted(fields, "FSI", "GSI", "GFA", "Built", "StrWidth"):
         survey.add_built_form(houses, floors)
     if survey.left_out:
-        feedback.info(f"Left out, for want of a layer or a field: {', '.join(survey.left_out)}.")
+        feedback.info(
+            "These predictors are left out, because a layer or a field is missing: "
+            f"{', '.join(survey.left_out)}."
+        )
     result = survey.scope.result(survey.columns, feedback)
     return with_fields(
         result, {n: v for n, v in columns.items() if not _same(streets, n, v)}, feedback
@@ -303,7 +311,7 @@ def _readable(layer: Layer, column: str, quantity: Quantity, feedback: Feedback)
     if odd.any() and not np.isnan(numbers).all():
         feedback.warn(
             f"{layer.label}: '{column}' is not a number in {layer.features(odd)} "
-            f"('{layer.frame[column][odd].iloc[0]}'), and is taken as NULL there."
+            f"('{layer.frame[column][odd].iloc[0]}'). Those values are read as NULL."
         )
     readable = layer.frame if np.isnan(numbers).all() else layer.frame.assign(**{column: numbers})
     return read_weights(readable, column, layer.label, feedback)
@@ -327,6 +335,7 @@ def _floors(buildings: Layer, given: str | None, feedback: Feedback) -> np.ndarr
     if np.isnan(floors).any():
         feedback.warn(
             f"{buildings.label}: '{column}' is NULL for {np.isnan(floors).sum():,} of "
-            f"{len(floors):,} buildings, which get the others' median of {usual:g} floors."
+            f"{len(floors):,} buildings. They get the median of the other buildings, which is "
+            f"{usual:g} floors."
         )
     return np.nan_to_num(floors, nan=usual)

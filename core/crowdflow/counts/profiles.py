@@ -44,14 +44,16 @@ def hourly_shares(profile: TableSource, feedback: Feedback) -> np.ndarray:
     hours = [int(match[1]) if match else -1 for match in found]
     if 24 in hours and 0 not in hours:
         feedback.warn(
-            f"{table.label} has the hours 1 to 24, which are taken as the ends of the hours: 1 is "
-            "from 00:00 to 01:00. If they are the beginnings, write 0 for 24."
+            f"{table.label} has the hours 1 to 24. They are read as the ends of the hours, so 1 "
+            "means 00:00 to 01:00. If they are the starts of the hours, write 0 instead of 24."
         )
         hours = [number - 1 for number in hours]
     for index, (number, match) in enumerate(zip(hours, found)):
         longer = match and match[2] and (int(match[2]) - int(match[1])) % 24 > 1
         if not 0 <= number <= 23 or longer or not np.isnan(shares[number]):
-            raise table.refusal(index, hour, "is repeated, or no hour. List 0 to 23 once each")
+            raise table.refusal(
+                index, hour, "is repeated, or is not an hour. List each hour from 0 to 23 once"
+            )
         shares[number] = values[index]
     if np.isnan(shares).any():
         missing = some_of(np.flatnonzero(np.isnan(shares)))
@@ -59,5 +61,8 @@ def hourly_shares(profile: TableSource, feedback: Feedback) -> np.ndarray:
     if shares.sum() == 0:
         raise InputError(f"{table.label} is 0 in every hour. Give each hour's share of the day.")
     if abs(shares.sum() - 1) > 0.001:
-        feedback.info(f"{table.label} sums to {shares.sum():g}, and is scaled to one day.")
+        feedback.info(
+            f"{table.label} adds up to {shares.sum():g}. It is scaled so that it adds up to one "
+            "day."
+        )
     return shares / shares.sum()

@@ -27,10 +27,19 @@ LEAST_SITES, LEAST_AREAS = 15, 3
 
 @dataclass(frozen=True)
 class Training:
-    """``held_out`` has each site's ``observed`` count, and what was ``predicted`` without its area.
+    """The result of :func:`train_count_model`.
 
-    ``scores`` compares those predictions with a constant. ``effects`` gives, for each term, the
-    change in the logarithm of the count for one standard deviation of it.
+    Attributes
+    ----------
+    scores
+        The errors on held-out areas, for the model and for a constant prediction.
+    effects
+        For each term of the model, the change in the logarithm of the count when the term rises by
+        one standard deviation.
+    streets
+        The lines of the streets, for the report's map.
+    warnings
+        Every warning of the run.
     """
 
     model: CountModel
@@ -58,11 +67,16 @@ def train_count_model(
     name: str = "Local model",
     feedback: Feedback | None = None,
 ) -> Training:
-    """LASSO on log counts, validated by leaving out one area at a time.
+    """Fit a count model to your own counts, and measure its error on areas that are left out.
 
-    ``streets`` holds the predictors: ``fields``, or else all that :func:`predictors` names, and
-    ``extra_fields``. Without ``counts``, the count is a field of the streets. Without
-    ``group_field``, the sites are clustered in space into ``areas``.
+    The model is a LASSO regression on the logarithm of the counts. Its predictors are fields of
+    ``streets``: those in ``fields``, or else all that :func:`predictors` adds, and those in
+    ``extra_fields``. Without ``counts``, the count is a field of the streets.
+
+    References
+    ----------
+    Berghauser Pont et al. (2023). The standard recipe is Crowdflow's variant of their method. See
+    :doc:`counts` in the manual.
     """
     stage = Stage(feedback)
     check_choice("The recipe", recipe, list(RECIPES))
@@ -85,7 +99,8 @@ def train_count_model(
     values = [term.read(table, layer.label) for term in terms]
     if not any(np.ptp(column) > 0 for column in values):
         raise InputError(
-            f"{layer.label}: no predictor differs between the counted streets. Add some."
+            f"{layer.label}: every predictor has the same value on all counted streets. Add "
+            "predictors that differ."
         )
     x = np.column_stack([term.transformed(column) for term, column in zip(terms, values)])
     logs = np.log(sites.count)
@@ -108,7 +123,7 @@ def train_count_model(
     )
     stage.info(verdict)
     if scores["model"]["R² on logs"] < 0.2:
-        stage.warn("The model explains little of the held-out counts. Do not base decisions on it.")
+        stage.warn("The model predicts the held-out counts poorly. Do not base decisions on it.")
     model = CountModel(
         name,
         f"LASSO on {len(logs)} sites in {len(set(area))} areas ({method.title}: "
@@ -194,11 +209,12 @@ def _areas(sites: Sites, field: str | None, wanted: int, feedback: Feedback) -> 
         clusters = max(min(wanted, len(points) // 3, len(np.unique(points, axis=0))), 1)
         area = np.empty(len(points), int)
         area[order] = KMeans(clusters, n_init=10, random_state=0).fit_predict(points[order]) + 1
-        feedback.info(f"The sites were clustered in space into {clusters} areas.")
+        feedback.info(f"The sites were grouped by location into {clusters} areas.")
     if len(set(area)) < LEAST_AREAS:
         raise InputError(
-            f"The sites lie in {len(set(area))} areas, and holding one out needs at least "
-            f"{LEAST_AREAS}. Choose another area field, or none to have them clustered."
+            f"The sites lie in {len(set(area))} areas, but validation needs at least "
+            f"{LEAST_AREAS}. Choose another area field, or leave it blank to group the sites by "
+            "location."
         )
     return area
 

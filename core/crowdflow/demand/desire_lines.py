@@ -18,7 +18,12 @@ from .od_table import read_od
 def desire_lines(
     gates: gpd.GeoDataFrame, od: TableSource, *, feedback: Feedback | None = None
 ) -> gpd.GeoDataFrame:
-    """A line from the middle of each origin to the middle of its destination, with ``count``."""
+    """Draw an OD table as straight lines, from the middle of each gate to the middle of another.
+
+    References
+    ----------
+    See :doc:`simulation` in the manual.
+    """
     feedback = Stage(feedback)
     layer = checked_layer(gates, "gates", ANY_KIND, feedback)
     names = np.array(names_of(layer, GATE, "name"), object)
@@ -30,7 +35,8 @@ def desire_lines(
     unplaced = np.setdiff1d(ends, layer.present)
     if len(unplaced):
         raise InputError(
-            f"{layer.label}: {layer.features(unplaced)} has trips but no geometry. Draw it."
+            f"{layer.label} has gates with trips but no geometry ({layer.features(unplaced)}). "
+            "Draw them."
         )
     middles = shapely.get_coordinates(shapely.centroid(layer.shapes[ends.ravel()]))
     columns = {ORIGIN: names[ends[:, 0]], DESTINATION: names[ends[:, 1]], COUNT: pairs[COUNT]}

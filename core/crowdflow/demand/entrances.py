@@ -40,8 +40,9 @@ def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedbac
         off = used & ~shapely.dwithin(doors.shapes, site.space.standing_room, _OFF_THE_FLOOR)
         if off.any():
             feedback.warn(
-                f"{doors.label}: {doors.features(off)} is off the walkable space, and is left out. "
-                f"Move it.{level.ground_in_the_way(shapely.union_all(doors.shapes[off]))}"
+                f"{doors.label} has entrances off the walkable space, which are left out "
+                f"({doors.features(off)}). Move them onto "
+                f"it.{level.ground_in_the_way(shapely.union_all(doors.shapes[off]))}"
             )
         used &= ~off
     for bad, cause in (

@@ -24,8 +24,8 @@ def measuring_crs(shapes: gpd.GeoSeries, label: str) -> CRS:
         if crs.axis_info and crs.axis_info[0].unit_conversion_factor == 1:
             return crs  # a site grid in metres
         raise InputError(
-            f"{label} is in the CRS '{crs.name}', which is neither tied to the earth nor in "
-            "metres. Assign the layer's true CRS."
+            f"{label} is in the CRS '{crs.name}', which has no position on the earth and is not "
+            "in metres. Assign the layer's true CRS."
         )
     west, south, east, north = shapes.total_bounds
     size, kind = max(east - west, north - south), shapely.get_dimensions(shapes.values).max()

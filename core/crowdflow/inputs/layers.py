@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -51,7 +52,7 @@ class Layer:
 def label_of(table: pd.DataFrame, role: str) -> str:
     """How messages refer to an input: ``The streets layer 'roads'``."""
     name = table.attrs.get("name")
-    return f"The {role} layer" + (f" '{name}'" if name else "")
+    return f"The {role} layer '{name}'" if name else f"The {role} layer"
 
 
 def described(given: object) -> str:
@@ -68,6 +69,13 @@ def name_rows(table: pd.DataFrame, rows: np.ndarray | Sequence[int]) -> str:
     """``feature 3`` or ``features 3, 8``, by the table's index, which QGIS fills with its ids."""
     ids = table.index[np.asarray(rows)]
     return ("feature " if len(ids) == 1 else "features ") + some_of(ids)
+
+
+def first_row_named(table: pd.DataFrame, message: str) -> int | None:
+    """The position of the first row that :func:`name_rows` named in a message."""
+    number = re.search(r"\bfeatures? (-?\d+)", message)
+    rows = np.flatnonzero(table.index.astype(str) == number[1]) if number else np.empty(0)
+    return int(rows[0]) if len(rows) else None
 
 
 def checked_layer(
@@ -124,7 +132,7 @@ def optional_layer(
     if frame is None:
         return None
     if len(frame) == 0:
-        feedback.warn(f"{label_of(frame, role)} is empty, so the run goes on without it.")
+        feedback.warn(f"{label_of(frame, role)} is empty, so it is not used.")
         return None
     return checked_layer(frame, role, kinds, feedback, crs)
 
@@ -168,7 +176,7 @@ def _drop_copies(shapes: np.ndarray, frame: pd.DataFrame, label: str, feedback: 
     if copies.any():
         shapes[copies] = None
         feedback.warn(
-            f"{label}: {copies.sum():,} polygons are drawn twice, and count once: "
+            f"{label}: {copies.sum():,} polygons are drawn twice, and each is counted once: "
             f"{name_rows(frame, copies)}."
         )
 
@@ -185,8 +193,9 @@ def _warn_of_copies(
     copies = table.duplicated().to_numpy() & ~shapely.is_missing(shapes)
     if copies.any():
         feedback.warn(
-            f"{label}: {name_rows(frame, copies)} repeats another feature exactly, and both count. "
-            "Delete it if it is a copy."
+            f"{label} has features that repeat another feature exactly "
+            f"({name_rows(frame, copies)}). Both are counted. Delete any that are copies by "
+            "mistake."
         )
 
 

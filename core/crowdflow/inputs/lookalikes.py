@@ -7,7 +7,7 @@ import re
 
 import pandas as pd
 
-from ..feedback import Feedback
+from ..feedback import Feedback, UnusedField
 
 UNSENT = "other_fields"
 """In a frame's ``attrs``: the names of the layer's fields that were not loaded into it."""
@@ -93,7 +93,8 @@ def warn_of_lookalikes(frame: pd.DataFrame, role: str, label: str, feedback: Fee
             close = difflib.get_close_matches(stem, sorted(read), 1, 0.82)
             meant = stem in instead.split() or (close and close[0] in own)
             if meant and str(column).strip().lower() not in read:
-                feedback.warn(
+                message = (
                     f"{label} has the field '{column}', which is not used. If it means "
                     f"'{own[0]}', rename it."
                 )
+                feedback.warn(UnusedField(message))

@@ -18,7 +18,8 @@ def names_of(layer: Layer, *fields: str, numbered: bool = False) -> list[str]:
     values = layer.frame[column] if column else layer.frame.index.to_series()
     if is_blank(values).any():
         raise InputError(
-            f"{layer.label}: '{column}' is empty in {layer.features(is_blank(values))}. Name them."
+            f"{layer.label}: '{column}' is empty in {layer.features(is_blank(values))}. Give each "
+            "feature a name."
         )
     repeated = pd.Series([name_key(value) for value in values]).duplicated().to_numpy()
     if repeated.any():

@@ -54,7 +54,9 @@ def read_clock(start_time: str | None, moments: Iterable[object], feedback: Feed
     if start_time and start_time.strip():
         start = _time_of_day(start_time.strip().replace(".", ":"))
         if start is None:
-            raise InputError(f"The start time is '{start_time}'. Write it as on a clock: 08:15.")
+            raise InputError(
+                f"The start time is '{start_time}'. Write it as a time of day, such as 08:15."
+            )
         return Clock(start)
     times = {name_key(cell): _time_of_day(cell) for cell in moments}
     known = {text: time for text, time in times.items() if time is not None}
@@ -71,7 +73,9 @@ def read_clock(start_time: str | None, moments: Iterable[object], feedback: Feed
     order = sorted(set(known.values()))
     pauses = [(time - before) % _DAY for before, time in zip([order[-1], *order], order)]
     first = order[pauses.index(max(pauses))]
-    feedback.info(f"The run starts at {as_on_a_clock(first)}, the first time that is given.")
+    feedback.info(
+        f"The run starts at {as_on_a_clock(first)}, which is the earliest time in the inputs."
+    )
     return Clock(first)
 
 

@@ -94,9 +94,22 @@ class Grid:
 
 @dataclass(frozen=True)
 class Raster:
-    """``values`` is NaN where there is no data.
+    """A map of square cells. Save it as a GeoTIFF with :meth:`write`.
 
-    If it has ``levels``, then ``values`` has a first axis for them, and its file a band for each.
+    Attributes
+    ----------
+    values
+        Rows from north to south, and columns from west to east. They are NaN where there is no
+        data. With ``levels``, there is a first axis for those.
+    grid
+        Where the cells are: the ``west`` and ``north`` edges, the ``cell`` size in metres, the
+        ``shape`` and the ``crs``.
+    unit
+        The unit of the values, such as ``people/m2``.
+    tags
+        Metadata of the file, such as ``DURATION_S``, the length of the run in seconds.
+    levels
+        The floor of each band. It is empty for a site with one level.
     """
 
     values: np.ndarray
@@ -226,8 +239,8 @@ def require_same_levels(one: Raster, other: Raster, label: str) -> None:
     if one.levels != other.levels:
         own, theirs = (some_of(r.levels, 12) or "none" for r in (other, one))
         raise InputError(
-            f"{label} has other levels ({own}) than the raster that it goes with ({theirs}). "
-            "Choose rasters of the same building."
+            f"{label} has different levels ({own}) from the other raster ({theirs}). Choose "
+            "rasters of the same building."
         )
 
 

@@ -144,7 +144,7 @@ def read_table(
         if top is not None
     ]
     if data[:2] == b"PK" and len(headed) > 1:
-        raise InputError(f"{label} has such a table on several sheets. Keep one.")
+        raise InputError(f"{label} has a suitable table on several sheets. Keep only one.")
     if headed:
         return _under_header(label, *headed[0], feedback)
     grid = max(grids, key=lambda rows: sum(len(row) > 1 for row in rows), default=[])
@@ -183,7 +183,7 @@ def _under_header(label: str, grid: list[list[Any]], top: int, feedback: Feedbac
         if any(keys[len(header) :]):
             raise InputError(
                 f"{label}, line {line}, has more cells than its header. Name every column, and "
-                "put quotes round any value that contains the separator."
+                "put quotes around any value that contains the separator."
             )
         if keys[0].startswith("#") and not any(keys[1:]):
             feedback.info(f"{label}: line {line} is a comment, and is skipped.")
@@ -242,7 +242,7 @@ def _sheets(data: bytes, label: str) -> list[list[list[Any]]]:
                 rows = itertools.islice(sheet.iter_rows(values_only=True), _ROWS_OF_A_SHEET + 1)
                 grids.append([list(row) for row in rows])
                 if len(grids[-1]) > _ROWS_OF_A_SHEET:
-                    raise ValueError("it has more rows than a sheet can")
+                    raise ValueError("it has more rows than a sheet can hold")
             return grids
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(

@@ -125,8 +125,8 @@ def _digits(text: str, most: float, mark: Callable[[], str | None]) -> float:
         decimal = marks[0] if abs(int(re.sub("[.,]", "", text))) > most else mark()
         if decimal is None:
             raise ValueError(
-                "could be thousands or a decimal. Write it without a thousands separator, "
-                "or with another number of decimals"
+                "could be thousands or a decimal. Write it without a thousands separator, or "
+                "with a different number of decimals"
             )
     elif len(marks) > 1 and len(set(marks)) == 1:
         decimal = "," if marks[0] == "." else "."

@@ -49,11 +49,16 @@ def attraction_reach(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``<name>_<radius>``: the attractions within each radius, or the sum of their weights.
+    """Count the attractions within each radius of each street, or add up their weights.
 
-    This is equation 2 of Berghauser Pont et al. (2023). A walk is the straight line from the
-    attraction to the nearest street, plus the shortest way from there to the origin: the midpoint
-    of each street or, with ``origins``, each of those features, which are then returned instead.
+    The distance is the straight line from the attraction to its nearest street, plus the shortest
+    route from there to the midpoint of the measured street. If you give ``origins``, those features
+    are measured and returned instead of the streets.
+
+    References
+    ----------
+    Berghauser Pont et al. (2023), equation 2. It is Attraction Reach in the Place Syntax Tool
+    (PST). See :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)
@@ -84,9 +89,14 @@ def attraction_distance(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``<name>_dist``: the way to the nearest attraction, or NULL where none can be reached.
+    """Measure the distance along the streets from each street to the nearest attraction.
 
-    Other distances than walking get a suffix, as radii do: ``<name>_dista`` is in degrees.
+    The distance is NaN where no attraction can be reached. Other kinds of distance than walking add
+    a suffix to the field's name: ``<name>_dista`` is in degrees.
+
+    References
+    ----------
+    Attraction Distance in the Place Syntax Tool (PST). See :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     (one,) = parse_radii(1, distance_type)
@@ -124,9 +134,14 @@ def attraction_betweenness(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``<name>_Bet<radius>``: betweenness, with each segment weighted by its attractions.
+    """Count how many routes between pairs of attractions pass each street.
 
-    As in PST, least-angle routes here use unrounded angles. Shortest walks give ``<name>_NBet``.
+    Each segment is weighted by the attractions that are nearest to it. Least-angle routes use
+    unrounded angles here, as in PST.
+
+    References
+    ----------
+    Attraction Betweenness in the Place Syntax Tool (PST). See :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)

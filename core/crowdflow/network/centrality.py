@@ -38,13 +38,16 @@ def angular_betweenness(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``Bet<radius>``: the pairs of segments whose least-angle route passes each street.
+    """Count how many least-angle routes between pairs of segments pass each street.
 
-    This is equation 1 of Berghauser Pont et al. (2023). Each pair counts once, and equal routes
-    share it. With weights (``BetL``, ``BetW``) a pair counts the product of its ends' weights,
-    and each end gets half of that. ``choice`` adds ``Cho`` (ordered pairs) and ``NACH``;
-    ``integration`` adds the fields of :func:`angular_integration` from the same search.
-    ``scheduler`` is the address of a Dask cluster to run on.
+    The result is in ``Bet<radius>``. Each pair counts once, and equal routes share it. With weights
+    (``BetL``, ``BetW``), a pair counts as the product of the weights of its two ends, and each end
+    gets half of that.
+
+    References
+    ----------
+    Berghauser Pont et al. (2023), equation 1. It is half of Angular Choice in the Place Syntax Tool
+    (PST). See :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)
@@ -81,10 +84,16 @@ def angular_integration(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add, for each radius, how few turns lead from each street to the others.
+    """Measure how much turning is needed to get from each street to the others.
 
-    ``N`` counts the segments reached, with the origin. ``TD`` sums their angles, with 90° as 1,
-    and ``MD = TD / (N - 1)``. ``Int = N² / (TD + 1)`` and ``NAIN = N^1.2 / (TD + 1)``.
+    ``N`` is the number of segments reached, including the origin. ``TD`` is the sum of the angles
+    turned to reach them, where 90° counts as 1. ``MD = TD / (N - 1)``, ``Int = N² / (TD + 1)`` and
+    ``NAIN = N^1.2 / (TD + 1)``.
+
+    References
+    ----------
+    Angular Integration in the Place Syntax Tool (PST), with Hillier's normalisation. See
+    :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)
@@ -113,7 +122,14 @@ def network_betweenness(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``NBet<radius>``: as :func:`angular_betweenness`, on the shortest walks."""
+    """Count how many shortest walks between pairs of segments pass each street.
+
+    Pairs are counted as in :func:`angular_betweenness`.
+
+    References
+    ----------
+    Network Betweenness in the Place Syntax Tool (PST). See :doc:`networks` in the manual.
+    """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)
     pace = Pace(radius_type, elevation, step_free)
@@ -169,8 +185,8 @@ def per_row(
     bent = np.count_nonzero(np.bincount(segments.row) > 1)
     if bent:
         feedback.info(
-            f"{bent:,} lines have several straight segments. Each segment is analysed, and a "
-            "line gets their mean, weighted by length."
+            f"{bent:,} lines have several straight segments. Each segment is analysed separately. "
+            "The line gets the mean of its segments, weighted by length."
         )
     return {name: segments.per_row(values) for name, values in columns.items()}
 

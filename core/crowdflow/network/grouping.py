@@ -23,15 +23,14 @@ def segment_groups(
     split_at_junctions: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Group the segments that continue each other, and measure the groups' integration.
+    """Group the segments that continue each other, and measure the integration of the groups.
 
-    Each change of group is one step, as each change of line is on an axial map.
+    Each change of group is one step, like a change of line on an axial map.
 
-    Returns
-    -------
-    GeoDataFrame
-        The streets, with ``Group`` and its length ``GroupLen`` in metres. For each radius also
-        ``GInt`` (1/RRA), the number of groups ``GN``, total depth ``GTD`` and mean depth ``GMD``.
+    References
+    ----------
+    Segment Grouping and Segment Group Integration in the Place Syntax Tool (PST). See :doc:`access`
+    in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, STEPS)
@@ -40,8 +39,9 @@ def segment_groups(
     bent = np.flatnonzero(np.bincount(segments.row) > 1)
     if len(bent):
         raise InputError(
-            f"{segments.layer.label}: {segments.layer.features(bent)} has several straight "
-            "segments, which may belong to different groups. Run 'Segment map' first."
+            f"{segments.layer.label} has lines with several straight segments "
+            f"({segments.layer.features(bent)}), which may belong to different groups. Run "
+            "'Segment map' first."
         )
     turns = find_turns(segments)
     pairs = np.column_stack([turns.source, turns.target]) >> 1

@@ -72,7 +72,9 @@ class Graph(NamedTuple):
         return self._replace(
             turns=Turns(first, source, target, turns.degrees[turn]),
             middle=self.middle[kept],
-            **{name: getattr(self, name)[turn] for name in ("cost", "span", "depth")},
+            cost=self.cost[turn],
+            span=self.span[turn],
+            depth=self.depth[turn],
         )
 
 

@@ -72,11 +72,16 @@ def od_betweenness(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``<name>_<radius>``: the trips that use each street, their first and last included.
+    """Assign trips from origins to destinations to the streets.
 
-    An origin has as many trips as its weight. They are shared among the destinations within the
-    radius by weight, or all go to the nearest along the chosen route. A decay then thins each
-    share by its distance: fewer people make the longer trips.
+    Each origin has as many trips as its weight. The trips are divided among the destinations within
+    the radius by their weights, or all go to the nearest one. A distance decay then reduces the
+    longer trips. A trip counts on every street that it uses, including the first and the last.
+
+    References
+    ----------
+    It corresponds to Origin-Destination Betweenness in the Place Syntax Tool (PST). See
+    :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)

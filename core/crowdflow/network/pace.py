@@ -64,7 +64,7 @@ def at_pace(segments: Segments, pace: Pace, feedback: Feedback) -> Segments:
     if not pace.step_free:
         return segments
     if steps.all():
-        raise InputError(f"{segments.layer.label} has nothing but steps. Untick 'step-free'.")
+        raise InputError(f"{segments.layer.label} has only steps. Untick 'step-free'.")
     nodes = segments.nodes.copy()
     nodes[steps] = nodes.max() + 1 + np.arange(2 * steps.sum()).reshape(-1, 2)
     return replace(segments, nodes=nodes, barred=steps)
@@ -75,8 +75,8 @@ def _steps(segments: Segments, needed: bool, feedback: Feedback) -> np.ndarray:
     column = find_field(layer.frame, *CLASS_FIELDS)
     if column is None:
         cause = (
-            f"{layer.label} has no field of road classes, such as 'highway', so steps are not "
-            "known."
+            f"{layer.label} has no field of road classes, such as 'highway', so Crowdflow cannot "
+            "tell which lines are steps."
         )
         if needed:
             raise InputError(f"{cause} Add one, with the value 'steps', or untick 'step-free'.")
@@ -115,7 +115,8 @@ def _on_slopes(
         )
     if unknown > 0.001:
         feedback.warn(
-            f"{unknown:.1%} of the streets lie off the elevation raster, and count as level."
+            f"{unknown:.1%} of the streets lie outside the elevation raster, and are treated as "
+            "flat."
         )
     raised = find_levels(segments.layer.frame, segments.layer.label, Unheard())[segments.row] != 0
     rise = np.where(raised[owner], 0.0, np.nan_to_num(rise))

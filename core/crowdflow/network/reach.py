@@ -35,10 +35,15 @@ def reach(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add the number (``RchN``), length (``RchL``) and convex hull area (``RchA``) of segments.
+    """Measure how much of the network lies within a radius of each street.
 
-    A segment counts, whole, when its midpoint is within the radius of the origin: the midpoint
-    of each street or, with ``origins``, each of those features, which are then returned instead.
+    A segment counts with its whole length if its midpoint is within the radius of the measured
+    street's midpoint. If you give ``origins``, those features are measured and returned instead of
+    the streets.
+
+    References
+    ----------
+    Reach in the Place Syntax Tool (PST). See :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)

@@ -53,7 +53,7 @@ def read_classes(layer: Layer, field: str | None, feedback: Feedback) -> pd.Data
     if column is None:
         feedback.info(
             f"{layer.label} has no field of road classes, such as 'highway', so every line is "
-            "taken for an ordinary street. Remove any motorways from it."
+            "treated as an ordinary street. Remove any motorways from the layer."
         )
         return pd.DataFrame([ORDINARY] * len(frame))
     number, values = pd.factorize(frame[column].where(~is_blank(frame[column])))
@@ -63,8 +63,9 @@ def read_classes(layer: Layer, field: str | None, feedback: Feedback) -> pd.Data
     if unknown:
         say = feedback.warn if len(unknown) == len(words) else feedback.info
         say(
-            f"{layer.label}: these classes in '{column}' are taken for ordinary streets: "
-            f"{some_of(unknown)}. OpenStreetMap's classes are known, such as footway and motorway."
+            f"{layer.label}: these classes in '{column}' are not known, and are treated as "
+            f"ordinary streets: {some_of(unknown)}. Crowdflow knows OpenStreetMap's classes, such "
+            "as footway and motorway."
         )
     kinds = pd.DataFrame([*(CLASSES.get(word, ORDINARY) for word in words), ORDINARY])
     return kinds.iloc[number].reset_index(drop=True)

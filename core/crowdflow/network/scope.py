@@ -73,8 +73,8 @@ def scope_of(
     if shares:
         feedback.warn(
             f"The radius runs off the network's edge for some of the {reported.sum():,} features "
-            f"reported: {', '.join(shares)}. Their values are too low if the streets go on "
-            "beyond the layer. Load streets for one radius around the area of interest."
+            f"in the result: {', '.join(shares)}. If the real streets continue beyond the layer, "
+            "these values are too low. Load streets for one radius around the area of interest."
         )
     return Scope(layer, reported, distance)
 

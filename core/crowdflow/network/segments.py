@@ -150,14 +150,14 @@ def _warn_of_poor_joins(segments: Segments, feedback: Feedback) -> None:
     apart = len(segments) - sizes.max()
     if apart:
         feedback.warn(
-            f"{label} falls into {np.count_nonzero(sizes):,} unconnected parts; {apart:,} of "
-            f"{len(segments):,} segments lie outside the largest. Lines join only at shared "
-            "vertices. If these should join, close the gaps with 'Segment map'."
+            f"{label} has {np.count_nonzero(sizes):,} unconnected parts, and {apart:,} of "
+            f"{len(segments):,} segments lie outside the largest part. Lines join only at shared "
+            "vertices. If these parts should join, close the gaps with 'Segment map'."
         )
     keys = np.sort(np.minimum(*nodes.T) * (nodes.max() + 1) + np.maximum(*nodes.T))
     doubled = np.count_nonzero(np.diff(keys) == 0)
     if doubled:
         feedback.warn(
-            f"{label} has {doubled:,} segments drawn twice, and each copy counts. "
-            "'Segment map' removes them."
+            f"{label} has {doubled:,} segments drawn twice, and each copy is counted. Run "
+            "'Segment map' to remove them."
         )

@@ -38,11 +38,16 @@ def network_integration(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``SInt`` (1/RRA), node count ``SN``, total depth ``STD`` and mean depth ``SMD``.
+    """Measure how many changes of line are needed to get from each line to the others.
 
-    Each change of line is one step. Segments join at their ends; with ``axial``, lines join
-    wherever they cross or touch, except at ``unlinks``. ``SInt`` is NULL where it is undefined:
-    where no line reached is more than one step away.
+    Each change of line is one step. Segments join at their ends. With ``axial``, lines join
+    wherever they cross or touch, except at ``unlinks``. ``SInt`` is NaN where it is undefined,
+    which is where every line that is reached is only one step away.
+
+    References
+    ----------
+    Network Integration in the Place Syntax Tool (PST). It is the 1/RRA of Hillier and Hanson
+    (1984). See :doc:`networks` in the manual.
     """
     feedback = Stage(feedback)
     limits = parse_radii(radii, radius_type)

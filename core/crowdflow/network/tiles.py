@@ -30,7 +30,10 @@ def all_pairs_in_tiles(
     """As :func:`all_pairs`. No route leaves its origin's margin, so the sums are the same."""
     tiles = tiles_of(graph.middle, origins)
     if not radius.in_metres:
-        feedback.info(f"The radius {radius.tag} is not in metres, so each task gets all streets.")
+        feedback.info(
+            f"The radius {radius.tag} is not in metres, so each task on the cluster gets the "
+            "whole network."
+        )
 
     def tasks() -> Iterator[tuple]:
         for tile in tiles:

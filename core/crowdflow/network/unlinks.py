@@ -39,8 +39,8 @@ def match_unlinks(
     unused = np.setdiff1d(np.arange(len(marks)), mark)
     if len(unused):
         feedback.warn(
-            f"{layer.label}: no crossing of two lines lies within {distance:g} m of "
-            f"{layer.features(np.unique(row[unused]))}, so nothing was unlinked there. Move "
-            "them onto the crossing, or raise the unlink distance."
+            f"{layer.label} has unlinks that changed nothing "
+            f"({layer.features(np.unique(row[unused]))}), because no crossing of two lines lies "
+            f"within {distance:g} m. Move them onto the crossing, or raise the unlink distance."
         )
     return Unlinked(np.unique(crossing), shapely.get_coordinates(shapely.centroid(marks[unused])))

@@ -37,10 +37,10 @@ _SAME_STOP = 30.0
 
 @dataclass(frozen=True)
 class OsmLayers:
-    """All in the local UTM zone. © OpenStreetMap contributors, under the ODbL.
+    """The result of :func:`import_osm`. © OpenStreetMap contributors, under the ODbL.
 
-    ``ground``, ``entrances`` and ``connectors`` take longer than the rest, and are made when first
-    asked for.
+    ``ground``, ``entrances`` and ``connectors`` take longer to make than the other layers, so they
+    are made when you first use them.
     """
 
     streets: gpd.GeoDataFrame
@@ -86,9 +86,14 @@ def import_osm(
     pavement_distance: float = 15.0,
     feedback: Feedback | None = None,
 ) -> OsmLayers:
-    """Read streets, buildings, places, ground, entrances and connectors from an .osm or .pbf file.
+    """Read streets, buildings, places, ground, entrances and connectors from OpenStreetMap.
 
-    With ``centre_lines``, paths within ``pavement_distance`` of a road are merged into it.
+    All layers are in the local UTM zone.
+
+    References
+    ----------
+    The data are © OpenStreetMap contributors, under the ODbL. The rules for reading them are
+    Crowdflow's own. See :doc:`ground` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The pavement distance", pavement_distance, 1, 50)

@@ -30,17 +30,7 @@ _NOWHERE, _ITS_MIDDLE = "EPSG:32631", (500_000.0, 0.0)
 
 @dataclass(frozen=True)
 class CadWalls:
-    """The result of :func:`walls_from_cad`. Each layer has the field ``level``.
-
-    Attributes
-    ----------
-    walls : GeoDataFrame
-        Polygons, to use as obstacles.
-    area : GeoDataFrame
-        The floor inside the outer walls.
-    gaps : GeoDataFrame
-        A line across each gap that was closed, with its ``width`` in metres, the widest first.
-    """
+    """The result of :func:`walls_from_cad`."""
 
     walls: gpd.GeoDataFrame
     area: gpd.GeoDataFrame
@@ -59,8 +49,12 @@ def walls_from_cad(
 ) -> CadWalls:
     """Read walls from a DXF floor plan, and close the gaps that are too narrow to be doors.
 
-    A wall that is drawn with both its faces keeps them, so that doors keep their widths. A single
-    line becomes a wall of 0.1 m.
+    A wall that is drawn with two lines keeps its thickness, so doors keep their widths. A single
+    line becomes a wall 0.1 m thick.
+
+    References
+    ----------
+    The method is Crowdflow's own. See :doc:`scenes` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The widest gap", widest_gap, 0, 2)
@@ -119,8 +113,9 @@ def _floor(walls: shapely.Geometry, feedback: Feedback) -> np.ndarray:
     parts = parts[shapely.area(less(parts, walls)) > 2 * _LARGEST_COLUMN]
     if shapely.area(parts).sum() < 0.3 * walls.convex_hull.area:
         feedback.warn(
-            f"The outer walls have openings wider than {_WIDEST_ENTRANCE:g} m, so the area is the "
-            "convex outline of all the walls. Check it, and edit it where it is not floor."
+            f"The outer walls have openings wider than {_WIDEST_ENTRANCE:g} m, so the area is "
+            "drawn as the convex hull of all the walls. Check the area, and remove the parts "
+            "that are not floor."
         )
         return np.array([walls.convex_hull])
     return shapely.simplify(parts, _HAIRLINE)
@@ -129,8 +124,8 @@ def _floor(walls: shapely.Geometry, feedback: Feedback) -> np.ndarray:
 def _check_place(walls: gpd.GeoDataFrame, given: bool, feedback: Feedback) -> None:
     if not given:
         feedback.info(
-            f"No CRS is given, so the drawing's origin is put in the open sea, in {_NOWHERE}. "
-            "Distances are true there, and all the floors of a building line up."
+            f"No CRS is given, so the drawing is placed in the open sea, in {_NOWHERE}. Distances "
+            "are correct there, and all the floors of a building line up."
         )
         return
     in_metres = walls.crs.axis_info[0].unit_conversion_factor == 1

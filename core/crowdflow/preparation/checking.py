@@ -37,15 +37,7 @@ _SAME_DOOR = 0.6  # m
 
 @dataclass(frozen=True)
 class SceneCheck:
-    """The result of :func:`check_scene`.
-
-    Attributes
-    ----------
-    findings : GeoDataFrame
-        Polygons with a ``kind``, a ``note``, a ``level``, and for a width or a walk its ``metres``.
-    walk : Raster
-        Metres from each place to the nearest exit. It has no values if there is no exit.
-    """
+    """The result of :func:`check_scene`. Its ``walk`` has no values if there is no exit."""
 
     findings: gpd.GeoDataFrame
     walk: Raster
@@ -63,10 +55,14 @@ def check_scene(
     doors: gpd.GeoDataFrame | None = None,
     feedback: Feedback | None = None,
 ) -> SceneCheck:
-    """Check a scene's layers without simulating, and show what is found on a map.
+    """Check the layers of a hall or a building without simulating it.
 
-    What a simulation would refuse becomes a finding of the kind ``error``. Without ``exits``, the
-    ways out are those ``facilities`` that are places.
+    Anything that a simulation would refuse becomes a finding of the kind ``error``. Without
+    ``exits``, the ``facilities`` of the type ``place`` are used as exits.
+
+    References
+    ----------
+    The checks are Crowdflow's own. See :doc:`scenes` in the manual.
     """
     log = Stage(feedback)
     given = {"area": area, "obstacles": obstacles, "exits": exits, "occupants": occupants}
@@ -94,7 +90,10 @@ def check_scene(
     else:
         grid = grid_for(site)
         walk = Raster(np.full(grid.shape, np.nan, np.float32), grid, "m")
-        found.warn("There is no exit, so walks and unreachable rooms are not checked. Give exits.")
+        found.warn(
+            "There is no exit, so walking distances and unreachable rooms are not checked. Add "
+            "an exits layer."
+        )
     found.note_unused_fields()
     findings = found.layer()
     counts = findings["kind"].value_counts()
@@ -203,8 +202,8 @@ def _find_unreachable(site: Site, walks: WalksOut, found: Findings) -> None:
         areas.append(shape.area)
     if areas:
         found.log.warn(
-            f"{len(areas):,} places, of {sum(areas):,.0f} m² in all, have no walk to an exit. If "
-            "people use them, open a door or add a stair."
+            f"{len(areas):,} places, of {sum(areas):,.0f} m² in all, have no route to an exit. If "
+            "people use them, add a door or a stair."
         )
 
 

@@ -85,8 +85,8 @@ def _layers(counts: pd.Series, wanted: str | None, path: Path, feedback: Feedbac
     ]
     if not chosen:
         raise InputError(
-            f"No layer of '{path.name}' is named like a wall. List the layers that hold the walls, "
-            f"from: {listed}."
+            f"No layer of '{path.name}' has a name that suggests walls. Say which layers hold the "
+            f"walls. The file has: {listed}."
         )
     others = some_of((name for name in counts.index if name not in chosen), 30)
     feedback.info(f"Walls are read from: {some_of(chosen, 30)}. Left out: {others or 'nothing'}.")
@@ -103,8 +103,12 @@ def _unit(path: Path, given: str | None, size: float, feedback: Feedback) -> str
         stated = re.search(rb"\$INSUNITS\s+70\s+(\d+)", file.read(_HEADER))
     unit = given or _UNIT_CODES.get(stated[1] if stated else b"")
     if unit is None or not _SIZES[0] <= size * UNITS[unit] <= _SIZES[1]:
-        sizes = ", ".join(f"{size * scale:,.1f} m in {name}" for name, scale in UNITS.items())
-        cause = f"cannot be a floor in {unit}" if unit else "does not state its unit"
-        raise InputError(f"'{path.name}' {cause}. Choose the unit: the walls measure {sizes}.")
+        sizes = ", ".join(
+            f"{size * scale:,.1f} m if it is '{name}'" for name, scale in UNITS.items()
+        )
+        cause = (
+            f"has an impossible size for a floor in {unit}" if unit else "does not state its unit"
+        )
+        raise InputError(f"'{path.name}' {cause}. Choose the unit. The walls measure {sizes}.")
     feedback.info(f"The unit is {unit}, so the walls are {size * UNITS[unit]:,.1f} m across.")
     return unit

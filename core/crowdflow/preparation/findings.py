@@ -14,9 +14,9 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError
-from ..feedback import Feedback, Serious
+from ..feedback import Feedback, Serious, UnusedField
 from ..inputs.fields import find_field, is_blank
-from ..inputs.layers import Layer, label_of
+from ..inputs.layers import Layer, first_row_named, label_of
 from ..site.connectors import FROM_LEVEL
 from ..site.surfaces import LEVEL
 
@@ -42,7 +42,7 @@ class Findings(Feedback):
         self.log.info(message)
 
     def warn(self, message: str) -> None:
-        self._about_a_feature(FIELD if "which is not used" in message else WARNING, message)
+        self._about_a_feature(FIELD if isinstance(message, UnusedField) else WARNING, message)
 
     @contextmanager
     def noting_errors(self) -> Iterator[None]:
@@ -67,15 +67,15 @@ class Findings(Feedback):
         self._rows.append((kind, note, round(metres, 2), level, shape))
 
     def note_unused_fields(self) -> None:
-        said = "".join(row[1] for row in self._rows if row[0] == FIELD)
+        said = [row[1] for row in self._rows if row[0] == FIELD]
         for role, frame in self._frames.items():
             label, layer = label_of(frame, _ROLES.get(role, role)), _SCHEMA[role]
             read = {*layer["fields"], *layer.get("also_read", ()), self._field.lower(), *_KEYS}
             read |= {name[:10] for name in read}
             for name in frame.columns.drop(frame.active_geometry_name):
                 filled = np.flatnonzero(~is_blank(frame[name]))
-                known = (
-                    str(name).strip().lower() in read or f"{label} has the field '{name}'" in said
+                known = str(name).strip().lower() in read or any(
+                    note.startswith(label) and f"'{name}'" in note for note in said
                 )
                 if len(filled) and not known:
                     note = f"{label}: the field '{name}' is not used."
@@ -96,9 +96,8 @@ class Findings(Feedback):
         self.log.warn(message)
         frames = self._frames.items()
         named = (f for role, f in frames if message.startswith(label_of(f, _ROLES.get(role, role))))
-        frame, number = next(named, self._area.frame), re.search(r"features? (-?\d+)", message)
-        rows = np.flatnonzero(frame.index.astype(str) == (number[1] if number else ""))
-        self.add(kind, *self._place(frame, rows[0] if len(rows) else 0), str(message))
+        frame = next(named, self._area.frame)
+        self.add(kind, *self._place(frame, first_row_named(frame, message) or 0), str(message))
 
     def _place(self, frame: gpd.GeoDataFrame, row: int) -> tuple[shapely.Geometry, int | None]:
         """A point on a feature, or on the area if the feature is nowhere; and its level."""

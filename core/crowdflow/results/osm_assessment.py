@@ -35,7 +35,10 @@ _TOWN = 3000  # buildings; dividing more than these into plots takes longer than
 
 @dataclass(frozen=True)
 class OsmAssessment(Assessment):
-    """With the place's ``ground`` and ``entrances``, to edit and give to :func:`assess`."""
+    """The result of :func:`assess_osm`.
+
+    You can edit its ``ground`` and ``entrances``, and give them to :func:`assess`.
+    """
 
     ground: gpd.GeoDataFrame
     entrances: gpd.GeoDataFrame
@@ -67,9 +70,14 @@ def assess_osm(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> OsmAssessment:
-    """:func:`import_osm`, and then :func:`assess` with all its layers, the ground included.
+    """Simulate the pedestrians in an area, from an OpenStreetMap file.
 
-    Of a large town, the result has the counts of the streets within 100 m of the margin.
+    This runs :func:`import_osm`, and then :func:`assess` with all its layers, including the ground.
+    For a large town, the result has counts only for the streets within 100 m of the margin.
+
+    References
+    ----------
+    The methods are those of :func:`import_osm` and :func:`assess`. See :doc:`ground` in the manual.
     """
     log = Stage(feedback)
     check_number("The margin", margin, 0, WIDEST_MARGIN)

@@ -46,7 +46,7 @@ def _believed(people: np.ndarray, counting: Counting, log: Feedback) -> np.ndarr
         most = counting.gates.cap or counting.model.highest_count
     if (people > most).any():
         log.warn(
-            f"For the trips, the counts of {(people > most).sum():,} segments are cut to "
-            f"{most:,.0f} people a day."
+            f"For fitting the trips, the counts of {(people > most).sum():,} segments are limited "
+            f"to {most:,.0f} people a day."
         )
     return np.minimum(people, most)

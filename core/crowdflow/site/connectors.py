@@ -99,8 +99,8 @@ def read_connectors(layer: Layer, feedback: Feedback) -> list[Connector]:
             raise InputError(f"{where} has the type '{kind}'. Give one of: {', '.join(KINDS)}.")
         if [len(own[row]) for own in ends] != [1, 1] or ends[0][row] == ends[1][row]:
             raise InputError(
-                f"{where} needs one '{FROM_LEVEL}' and another '{TO_LEVEL}'. For steps within one "
-                "level, use the stairs or the ground."
+                f"{where} needs two different levels in '{FROM_LEVEL}' and '{TO_LEVEL}'. For "
+                "steps within one level, use the stairs layer or the ground layer."
             )
         levels, shape = (ends[0][row][0], ends[1][row][0]), _shape(layer.shapes[row], kind, where)
         if _runs_backwards(name_key(directions[row]), kind, levels, where):
@@ -129,7 +129,7 @@ def _numbers(layer: Layer, kinds: list[str], feedback: Feedback) -> dict[str, np
         unused = ~np.isnan(values) & ~np.isin(kinds, users) & np.isin(kinds, KINDS)
         if unused.any():
             feedback.warn(
-                f"{layer.label}: the '{name}' of {layer.features(unused)} is not used, since it "
+                f"{layer.label}: the '{name}' of {layer.features(unused)} is not used, because it "
                 f"applies only to the types {', '.join(users)}."
             )
         found[name] = np.where(unused, np.nan, values)

@@ -102,7 +102,9 @@ def _blocks(
     feedback: Feedback,
 ) -> shapely.Geometry:
     if layer is not None and not shapely.intersects(layer.shapes, outline).any():
-        feedback.warn(f"{layer.label} has nothing in the area. If it should, check its CRS.")
+        feedback.warn(
+            f"{layer.label} has no features in the area. If you expect some, check its CRS."
+        )
     return blocked_by(layer, outline, passages)
 
 
@@ -113,14 +115,19 @@ def _slow(drawn: Drawn, space: Walkable, feedback: Feedback) -> list[Zone]:
             zones += read(layer)
             outside = layer.present[~shapely.intersects(layer.shapes[layer.present], space.shape)]
             if len(outside):
-                feedback.warn(f"{layer.label}: off the walkable space: {layer.features(outside)}.")
+                feedback.warn(
+                    f"{layer.label} has features that are off the walkable space: "
+                    f"{layer.features(outside)}."
+                )
     return zones
 
 
 def _closed_roads(drawn: Drawn, feedback: Feedback) -> shapely.Geometry:
     roads, zebras = drawn.carriageways, drawn.crossings
     if zebras is not None and roads is None:
-        raise InputError(f"{zebras.label} has nothing to cross. Give the carriageways too.")
+        raise InputError(
+            f"{zebras.label} is given without carriageways to cross. Add the carriageways layer."
+        )
     closed = shapely.Polygon() if roads is None else polygons_of(roads.shapes)
     if zebras is None:
         return closed

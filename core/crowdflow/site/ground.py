@@ -98,13 +98,14 @@ def read_ground(
     """The ground inside an outline, with the bridges laid onto the street level."""
     table = _inside(pieces_of(layer, weights, feedback).iloc[layer.present], outline)
     if table.empty:
-        feedback.warn(f"{layer.label} has nothing in the area. If it should, check its CRS.")
+        feedback.warn(
+            f"{layer.label} has no features in the area. If you expect some, check its CRS."
+        )
     below = table.index[(table[LEVEL] < 0) & ~table[SURFACE].isin(CLOSED)]
     if len(below):
         feedback.info(
-            f"{layer.label}: without connectors no one walks below the street, so these are not "
-            "used: "
-            f"{layer.features(below)}."
+            f"{layer.label} has features below the street, which are not used "
+            f"({layer.features(below)}). People can walk there only if you give connectors."
         )
     street = _overlaid(table[table[LEVEL] == 0])
     raised = _overlaid(table[(table[LEVEL] > 0) & ~table[SURFACE].isin(CLOSED)])
@@ -130,7 +131,9 @@ def grounds_by_level(
         if len(own):
             found[level] = _ground(layer, _overlaid(own))
     if not found:
-        feedback.warn(f"{layer.label} has nothing in the area. If it should, check its CRS.")
+        feedback.warn(
+            f"{layer.label} has no features in the area. If you expect some, check its CRS."
+        )
     return found
 
 
@@ -204,7 +207,7 @@ def _as_polygons(layer: Layer, surface: np.ndarray, feedback: Feedback) -> np.nd
         used = some_of(
             (f"{s} {w:g} m" for s, w in sorted({*zip(surface[assumed], usual[assumed])})), 10
         )
-        feedback.info(f"{layer.label}: lines without a '{WIDTH}' are this wide: {used}.")
+        feedback.info(f"{layer.label}: lines without a '{WIDTH}' get these widths: {used}.")
     half = np.where(assumed, usual, width)[lines] / 2
     shapes[lines] = sound_polygons(
         shapely.buffer(shapes[lines], half, quad_segs=2, cap_style="flat")

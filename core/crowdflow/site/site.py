@@ -30,8 +30,8 @@ from .walkable import CLEARANCE, Walkable, outline_of
 WIDEST_MARGIN = 200.0
 USUAL_MARGIN = 30.0
 NO_GROUND = (
-    "There is no ground layer, so roads, rails, water and fences are not known: people walk "
-    "wherever there is no obstacle. 'Import OpenStreetMap' makes such a layer."
+    "There is no ground layer, so roads, rails, water and fences are not known. People walk "
+    "wherever there is no obstacle. To get a ground layer, run 'Import OpenStreetMap'."
 )
 
 _BEHIND_THE_GATES = 10.0
@@ -250,6 +250,6 @@ def _warn_of_merged_floors(area: Layer, feedback: Feedback) -> None:
     overlap = shapely.area(shapes).sum() > 1.2 * polygons_of(shapes).area
     if overlap and column is not None and area.frame[column].nunique() > 1:
         feedback.warn(
-            f"{area.label} has overlapping polygons with different values of '{column}', and they "
-            "are taken as one floor. If they are storeys, choose that field as the level field."
+            f"{area.label} has overlapping polygons with different values of '{column}'. They are "
+            "treated as one floor. If they are storeys, choose that field as the level field."
         )

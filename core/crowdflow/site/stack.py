@@ -71,8 +71,7 @@ class Stack:
                 if shape.is_empty:
                     raise InputError(
                         f"{layer.label}: {layer.features([int(row)])} lies outside the floor of "
-                        "level "
-                        f"{level}. Move it onto that floor, or correct its level."
+                        f"level {level}. Move it onto that floor, or correct its level."
                     )
                 shapes[place] = shape
         return replace(layer, frame=layer.frame.iloc[rows], shapes=shapes)

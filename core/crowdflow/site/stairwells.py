@@ -138,7 +138,8 @@ def _facing_the_floor(
         raise _refusal(mouth, layer, "is on no floor, or behind a wall")
     feedback.info(
         f"{layer.label}: the end of {mouth.connector.title} on level {mouth.level} has no floor "
-        f"in front of it, so its first {landing:g} m are a landing, which is entered from the side."
+        f"in front of it. Its first {landing:g} m are therefore used as a landing, which people "
+        "enter from the side."
     )
     return replace(mouth, start=landing)
 
@@ -146,7 +147,8 @@ def _facing_the_floor(
 def _refusal(mouth: Mouth, layer: Layer, cause: str) -> InputError:
     connector = mouth.connector
     return InputError(
-        f"{layer.label}: the end of {connector.title} ({layer.features([connector.row])}) on level "
-        f"{mouth.level}, at ({mouth.point[0]:.1f}, {mouth.point[1]:.1f}), {cause}. Draw the line "
-        f"from its end on '{FROM_LEVEL}' to its end on '{TO_LEVEL}', with free floor before each."
+        f"{layer.label}: the end of {connector.title} ({layer.features([connector.row])}) on "
+        f"level {mouth.level}, at ({mouth.point[0]:.1f}, {mouth.point[1]:.1f}), {cause}. Draw the "
+        f"line from its end on '{FROM_LEVEL}' to its end on '{TO_LEVEL}', with free floor in "
+        "front of each end."
     )

@@ -161,7 +161,7 @@ def _within(
     ]
     if cut:
         feedback.info(
-            f"{layer.label}: these reach the edge of the area, and are not used: "
+            f"{layer.label}: these features reach the edge of the area, and are not used: "
             f"{layer.features(cut)}."
         )
     return [connector for connector, own in zip(connectors, inside) if own]

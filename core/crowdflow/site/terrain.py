@@ -68,14 +68,14 @@ def read_slopes(
         )
     if unknown[walked].any():
         feedback.warn(
-            f"The elevation raster gives no slope for {unknown[walked].mean():.1%} of the walkable "
-            "space, which counts as level."
+            f"The elevation raster gives no slope for {unknown[walked].mean():.1%} of the "
+            "walkable space. That part is treated as flat."
         )
     gradient[unknown] = 0.0
     steep = np.hypot(*gradient[walked].T) > (1 - SLOPE_BOUNDS[0]) / SLOPE_CONSTANT
     if steep.any():
         feedback.warn(
-            f"{steep.mean():.1%} of the walkable space is steeper than 25°; people climb it at a "
+            f"{steep.mean():.1%} of the walkable space is steeper than 25°. People climb it at a "
             "quarter of their speed. Use a terrain model in metres, without buildings and trees."
         )
     return Slopes(gradient[::-1].astype(np.float32), cell)
@@ -89,8 +89,8 @@ def slow_zones(layer: Layer) -> list[Zone]:
     blank = layer.present[np.isnan(speed)[layer.present] & np.isnan(factor)[layer.present]]
     if len(blank):
         raise InputError(
-            f"{layer.label}: {layer.features(blank)} has neither a 'speed' (m/s) nor a 'factor' "
-            "(a share of each person's speed). Give one."
+            f"{layer.label} has features with neither a 'speed' (m/s) nor a 'factor' (a share of "
+            f"each person's speed): {layer.features(blank)}. Give one of the two."
         )
     factor, speed = np.where(np.isnan(speed), factor, np.inf), np.nan_to_num(speed, nan=np.inf)
     return [
@@ -112,8 +112,8 @@ def stairs(layer: Layer) -> list[Zone]:
     blank = layer.present[np.isnan(bearing[layer.present])]
     if len(blank):
         raise InputError(
-            f"{layer.label}: {layer.features(blank)} has no 'up'. Give the direction in which "
-            "the stair rises, in degrees clockwise from north."
+            f"{layer.label}: 'up' is blank in {layer.features(blank)}. Give the direction in "
+            "which the stair rises, in degrees clockwise from north."
         )
     limits = [optional_numbers(layer, f"speed_{way}", 0.05, 4, SPEED) for way in ("up", "down")]
     factors = np.where(np.isnan(limits), np.array(STAIR_FACTORS)[:, None], np.inf)

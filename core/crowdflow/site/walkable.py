@@ -149,8 +149,7 @@ def walkable_space(
     space = Walkable(outline, polygons_of(np.array([outline.difference(closed)])), clearance)
     if space.core.is_empty:
         raise NoOneWalksError(
-            f"{label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that the "
-            "obstacles, or water, rails and barriers in the ground, do not cover it, and that its "
-            "CRS is right."
+            f"{label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that its CRS is "
+            "right, and that it is not covered by obstacles, water, rails or barriers."
         )
     return space

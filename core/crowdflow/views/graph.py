@@ -24,17 +24,7 @@ _NUDGE = np.array([0.000371, 0.000229])
 
 @dataclass(frozen=True)
 class Visibility:
-    """The result of :func:`visibility`.
-
-    Attributes
-    ----------
-    visible_area : Raster
-        The m² of floor that can be seen from each cell.
-    mean_depth : Raster
-        The mean number of straight views that lead from each cell to the others.
-    integration : Raster
-        1/RRA of that depth (Hillier and Hanson 1984). NaN where a cell sees all the others.
-    """
+    """The result of :func:`visibility`."""
 
     visible_area: Raster
     mean_depth: Raster
@@ -49,8 +39,14 @@ def visibility(
     view_distance: float | None = None,
     feedback: Feedback | None = None,
 ) -> Visibility:
-    """Map how much of a square or a floor can be seen from each place, and its visual
-    integration.
+    """Map how much of a square or a floor is visible from each place, and its integration.
+
+    The floor is divided into cells, and two cells are joined if they can see each other.
+
+    References
+    ----------
+    This is visibility graph analysis. The integration is the 1/RRA of Hillier and Hanson (1984).
+    See :doc:`access` in the manual.
     """
     feedback = Stage(feedback)
     outline = checked_layer(area, "study area", [POLYGONS], feedback)
@@ -58,8 +54,8 @@ def visibility(
     floor = polygons_of(outline.shapes)
     if shapely.area(outline.shapes[outline.present]).sum() > 1.2 * floor.area:
         feedback.warn(
-            f"{outline.label} has overlapping polygons, which are taken as one floor. Select one "
-            "storey."
+            f"{outline.label} has overlapping polygons, which are treated as one floor. Select "
+            "one storey."
         )
     reach = shapely.minimum_bounding_radius(floor) * 2.1 if view_distance is None else view_distance
     check_number("The view distance", reach, above=True)
@@ -106,7 +102,8 @@ def visibility(
     seen, reached, depth = totals.T
     if (reached < count).any():
         feedback.info(
-            "Some cells are closed off from others. Depths are among those that can be reached."
+            "Some cells are closed off from others. The depth of a cell counts only the cells "
+            "that can be reached from it."
         )
 
     def raster(values: np.ndarray, unit: str) -> Raster:

@@ -38,19 +38,20 @@ def isovists(
 ) -> gpd.GeoDataFrame:
     """Find what can be seen from each point, in all directions.
 
-    Returns
-    -------
-    GeoDataFrame
-        The points' rows, each with its polygon and with: ``area`` (m²), ``perimeter`` (m),
-        ``compact`` (4π area / perimeter², which is 1 for a circle), ``occlusion`` (m of the outline
-        that are edges of shadows), ``drift`` (m from the point to the centroid), and the least,
-        mean and greatest distance seen, as ``min_radial``, ``avg_radial`` and ``max_radial``.
+    Every obstacle blocks the view, whatever its height.
+
+    References
+    ----------
+    Create Isovists in the Place Syntax Tool (PST). See :doc:`access` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The view distance", view_distance, 0.1, 100_000)
     eyes = checked_layer(points, "viewpoints", [POINTS], feedback)
     if (several := shapely.get_num_geometries(eyes.shapes) > 1).any():
-        raise InputError(f"{eyes.label}: {eyes.features(several)} has several points. Split it.")
+        raise InputError(
+            f"{eyes.label} has features with several points ({eyes.features(several)}). Split "
+            "them into single points."
+        )
     walls = optional_layer(obstacles, "obstacles", [POLYGONS, LINES], feedback, eyes.crs)
     outline = optional_layer(area, "study area", [POLYGONS], feedback, eyes.crs)
     if walls:
@@ -65,8 +66,8 @@ def isovists(
     blind, rows = eyes.present[blind[eyes.present]], eyes.present[~blind[eyes.present]]
     if len(blind):
         message = (
-            f"{eyes.label}: {eyes.features(blind)} is inside a building, on a wall, or outside the "
-            "area, and has no isovist. Move it into the open."
+            f"{eyes.label} has points inside a building, on a wall, or outside the area "
+            f"({eyes.features(blind)}). They get no isovist. Move them into open space."
         )
         if not len(rows):
             raise InputError(message)

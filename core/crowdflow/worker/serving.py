@@ -50,14 +50,16 @@ def serve(replies: TextIO) -> None:
         except InputError as error:
             channel.send(error=str(error))
         except MemoryError:
-            channel.send(error="The engine ran out of memory. Use a smaller input, or free some.")
+            channel.send(
+                error="The engine ran out of memory. Use a smaller input, or close other programs."
+            )
         except OSError as error:
             channel.send(
                 error=f"A file could not be read or written ({error}). Check the free disk space."
             )
         except Exception:
             channel.send(
-                error="Crowdflow failed on a fault of its own. Please report this:\n"
+                error="Crowdflow failed because of an internal error. Please report this:\n"
                 + traceback.format_exc()
             )
         else:

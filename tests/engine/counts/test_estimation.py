@@ -206,7 +206,7 @@ def test_the_model_file_brings_its_counts(tmp_path):
     first.model_file.write(tmp_path / "m.json")
     again = estimate(model=tmp_path / "m.json", markets=SHOPS)
     assert again.streets["ped_day"].to_numpy() == pytest.approx(first.streets["ped_day"].to_numpy())
-    with pytest.raises(crowdflow.InputError, match="Give it to 'Estimate counts'"):
+    with pytest.raises(crowdflow.InputError, match="Use it in 'Estimate counts'"):
         crowdflow.predict_counts(STREETS, tmp_path / "m.json")
 
 

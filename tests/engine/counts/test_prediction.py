@@ -48,7 +48,7 @@ def test_the_melbourne_model_levels_off():
 
 def test_a_network_drawn_unlike_the_training_one_is_warned_of(log):
     crowdflow.predict_counts(STREETS, feedback=log)
-    assert "drawn unlike" not in log.warnings
+    assert "drawn differently" not in log.warnings
     crowdflow.predict_counts(STREETS.set_geometry(grid(2, step=7).geometry), feedback=log)
     assert "median segment is 7 m" in log.warnings
 

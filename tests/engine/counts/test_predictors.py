@@ -41,7 +41,7 @@ def test_the_published_predictors_are_the_analyses_of_those_names(log):
 def test_buildings_give_plots_density_and_width(log):
     found = crowdflow.predictors(STREETS, buildings=BLOCKS, feedback=log)
     middle = found.iloc[7]
-    assert "tessellation of the 16 buildings" in log.warnings
+    assert "16 buildings gets one plot instead, from momepy's tessellation" in log.warnings
     assert (middle["Plot_500"], middle["StrWidth"]) == (16, pytest.approx(20))
     assert (middle["GSI_500"], middle["FSI_500"]) == pytest.approx((0.64, 1.92))
     assert middle["GFA_Bet500"] > 0

@@ -67,7 +67,7 @@ def test_shuffled_counts_explain_nothing(log):
         ]
         < 0.03
     )
-    assert "explains little" in log.warnings and "clustered in space into 8" in log.notes
+    assert "held-out counts poorly" in log.warnings and "grouped by location into 8" in log.notes
 
 
 def test_an_areas_own_counts_have_no_part_in_its_predictions():

@@ -172,7 +172,7 @@ def test_one_streets_odd_lanes_and_one_count_of_zero_stop_nothing():
     )
     counts = points((50, 0), (150, 100), (250, 0), (50, 200), n=[0, 900, 300, 500])
     assert len(crowdflow.calibrate_count_model(surveyed, counts, "n", feedback=log).held_out) == 3
-    assert "('2;3')" in log.warnings and "feature 0 is left out" in log.warnings
+    assert "('2;3')" in log.warnings and "left out (feature 0)" in log.warnings
 
 
 @pytest.mark.parametrize(

@@ -151,7 +151,7 @@ def test_an_area_of_interest_reports_the_same_values_on_fewer_rows(log):
     assert_allclose(part[inside][["Bet300", "Int300"]], whole[inside][["Bet300", "Int300"]])
     assert part["EdgeDist"].min() > 300 and "edge" not in log.warnings
     crowdflow.angular_integration(streets, [300, 900], area=area, feedback=log)
-    assert f"reported: {inside.sum()} at 900 m" in log.warnings
+    assert f"in the result: {inside.sum()} at 900 m" in log.warnings
 
 
 @given(networks, st.sampled_from([3, math.inf]))

@@ -36,9 +36,14 @@ def test_cad_gaps_are_closed_and_listed_and_doors_keep_their_width(tmp_path, log
 @pytest.mark.parametrize(
     ("units", "layers", "options", "cause"),
     [
-        (0, {"WALL": [OUTER]}, {}, "does not state its unit.*12.0 m in mm"),
-        (6, {"WALL": [OUTER]}, {}, "cannot be a floor in m"),
-        (4, {"A": [OUTER], "B": INNER}, {}, "No layer .* is named like a wall.*B .9 lines"),
+        (0, {"WALL": [OUTER]}, {}, "does not state its unit.*12.0 m if it is 'mm'"),
+        (6, {"WALL": [OUTER]}, {}, "impossible size for a floor in m"),
+        (
+            4,
+            {"A": [OUTER], "B": INNER},
+            {},
+            "No layer .* has a name that suggests walls.*B .9 lines",
+        ),
         (4, {"WALL": [OUTER]}, {"layers": "Mur*"}, "no lines on a layer 'Mur"),
         (4, {"WALL": [OUTER]}, {"crs": "EPSG:4326"}, "not true metres"),
         (4, {}, {}, "holds no lines"),

@@ -128,7 +128,7 @@ def test_one_that_keeps_people_out_is_not_ranked():
     fence = {"Fence": {"new_obstacles": layer(line(305, 185, 305, 215))}}
     result = crowdflow.compare_alternatives(**{**PLACE, **place}, alternatives=fence, **OPTIONS)
     assert result.ranking["rank"].isna().tolist() == [False, True]
-    assert "cannot get through" in result.ranking["note"][1]
+    assert "cannot reach their destination" in result.ranking["note"][1]
 
 
 def test_the_report_is_self_contained_and_names_stay_text(compared, tmp_path):

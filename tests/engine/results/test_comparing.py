@@ -142,7 +142,7 @@ def test_rasters_that_cannot_be_compared_are_refused(base):
         ((mean, mean, spread), "Only one spread"),
         ((mean, mean, mean, spread), "is the density itself"),
         ((mean, single.density, spread, single.density_sd), "several replications"),
-        ((mean, mean, spread, hall(50, replications=2).density_sd), "another simulation"),
+        ((mean, mean, spread, hall(50, replications=2).density_sd), "different simulations"),
     ):
         with pytest.raises(crowdflow.InputError, match=cause):
             crowdflow.compare_densities(*arguments)

@@ -184,7 +184,9 @@ def test_a_closure_that_empties_the_area_is_ranked_but_not_by_its_empty_area():
     shut, bridge = {"Shut": {"closed_streets": points((250, 400))}}, box(230, 390, 270, 410)
     result, card, _ = compare(shut, bridge)
     assert result.ranking["rank"].tolist() == [1, 2] and card.loc[("Shut", "people"), "mean"] == 0
-    assert "flatters" in compare(shut, bridge, weights="delay")[0].ranking["note"][1]
+    assert (
+        "look better than they are" in compare(shut, bridge, weights="delay")[0].ranking["note"][1]
+    )
 
 
 def test_local_counts_narrow_the_interval_of_a_score():

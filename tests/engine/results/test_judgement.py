@@ -56,7 +56,10 @@ def test_bottlenecks_are_ranked_by_the_people_in_them(tmp_path, log):
         [1, 4, 1.25, 2, "E", 5, 1],
         [2, 2, 2, 3, "F", 4, 0.4],
     ]
-    assert found.geometry[0].equals(layer(box(3, 0, 5, 2)).geometry[0]) and "1 more" in log.notes
+    assert (
+        found.geometry[0].equals(layer(box(3, 0, 5, 2)).geometry[0])
+        and "Another 1 are left out" in log.notes
+    )
     assert crowdflow.bottlenecks(density, level="E", kind="queue").empty
 
 
@@ -95,7 +98,7 @@ def test_exposure_counts_person_hours_and_averages_decibels_as_energy(tmp_path, 
     np.testing.assert_allclose(found["exposed"], [40, 40, np.nan])
     np.testing.assert_allclose(found["covered"], [1, 0.5, 0])
     assert found["mean_level"][0] == pytest.approx(10 * np.log10(0.6e5 + 0.4e7))
-    assert "no value on some or all of 2 streets" in log.warnings
+    assert "does not fully cover 2 streets" in log.warnings
     assert crowdflow.exposure(streets, noise, 55, "concentration")["mean_level"][
         0
     ] == pytest.approx(58)

@@ -66,7 +66,9 @@ def test_a_budget_that_buys_nothing_says_what_would(log):
         TOWN, candidates=BRIDGES, cost_field="price", budget=20, feedback=log
     )
     assert found.best_set.empty and len(found.links) == 4
-    assert "buys nothing. The cheapest link that saves any time costs 50" in log.warnings
+    assert (
+        "is not enough for any link. The cheapest link that saves any time costs 50" in log.warnings
+    )
 
 
 def test_the_only_bridge_is_the_most_critical_and_costs_what_its_closure_does():

@@ -124,7 +124,11 @@ def test_those_who_miss_the_last_vehicle_are_reported(log):
         ({"type": "counter"}, "in > x > out", "feature 2 is a counter, and needs 'service'"),
         ({"type": "sauna"}, "in > out", "feature 2 needs a 'name', and a 'type'"),
         ({"type": "vehicle"}, "in > x", "needs a timetable"),
-        ({"type": "vehicle", "headway": 60}, "in > x > out", "vehicle only first or last"),
+        (
+            {"type": "vehicle", "headway": 60},
+            "in > x > out",
+            "vehicle can only be the first or the last",
+        ),
         ({"type": "vehicle", "times": "5"}, "x > out", "after its last arrival"),
         ({"type": "vehicle", "headway": 60, "manner": "3-3"}, "in > x", "'manner' '3-3'"),
     ],

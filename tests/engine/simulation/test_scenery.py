@@ -63,10 +63,10 @@ def test_stairs_and_slow_zones_set_the_speed(model):
 @pytest.mark.parametrize(
     ("ground", "cause"),
     [
-        ({"stairs": layer(box(1, 0, 2, 3))}, "has no 'up'"),
+        ({"stairs": layer(box(1, 0, 2, 3))}, "'up' is blank"),
         ({"slow_zones": layer(box(1, 0, 2, 3))}, "neither a 'speed'"),
         ({"slow_zones": layer(box(1, 0, 2, 3), factor=0)}, "'factor' is 0"),
-        ({"crossings": layer(box(1, 0, 2, 3))}, "nothing to cross"),
+        ({"crossings": layer(box(1, 0, 2, 3))}, "without carriageways to cross"),
     ],
 )
 def test_ground_without_its_fields_is_refused(ground, cause):

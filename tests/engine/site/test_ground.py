@@ -85,7 +85,7 @@ def test_an_underpass_is_not_walked_and_the_log_says_so(log):
     ground = layer(RIVER, box(10, 13, 30, 17), surface=["rail", "passage"], level=[0, -1])
     with pytest.raises(crowdflow.InputError, match="no way"):
         across(ground, feedback=log)
-    assert "below the street, so these are not used: feature 1" in log.notes
+    assert "below the street, which are not used (feature 1)" in log.notes
 
 
 def test_a_passage_leads_through_a_building_but_not_through_what_stands_in_it():

@@ -61,7 +61,7 @@ def test_an_exit_along_a_plain_wall_keeps_its_length_and_a_point_there_is_flagge
     ):
         assert doorway_of(layer(shape).geometry[0], space).width == pytest.approx(width, abs=0.01)
     evacuated([ROOM], points((10, 5)), occupants=points((1, 1)), feedback=log)
-    assert "is taken to be 2 m wide" in log.warnings
+    assert "is assumed to be 2 m wide" in log.warnings
 
 
 @pytest.mark.parametrize("gap", [0.1, 0.3, 0.45])

@@ -48,8 +48,8 @@ def test_an_isovist_holds_just_the_points_in_plain_sight(seed):
 
 def test_a_viewpoint_in_a_building_is_named(log):
     crowdflow.isovists(points((20, 3), (2, 3)), layer(ROOM), feedback=log)
-    assert "feature 1 is inside a building" in log.warnings
-    with pytest.raises(crowdflow.InputError, match="Move it into the open"):
+    assert "inside a building, on a wall, or outside the area (feature 1)" in log.warnings
+    with pytest.raises(crowdflow.InputError, match="Move them into open space"):
         crowdflow.isovists(points((2, 3)), layer(ROOM))
 
 

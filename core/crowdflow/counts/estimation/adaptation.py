@@ -173,13 +173,13 @@ def _name_odd_counts(
         )
         feedback.warn(
             f"{layer.label}: these counts are of nearly the same place, and contradict each "
-            f"other: {named}. The estimate lies between them. Check their hours and what they "
-            "counted, or remove one."
+            f"other: {named}. The estimate lies between them. Check when and what they counted, "
+            "or remove one."
         )
     odd = np.setdiff1d(np.flatnonzero(np.abs(surprise) > _DOUBTFUL), pairs)
     if len(odd):
         feedback.warn(
-            f"{layer.label}: {layer.features(used[odd])} is far from what the other counts "
-            "suggest. It sets the estimate where it was counted, and has little effect "
-            "elsewhere. Check it."
+            f"{layer.label} has counts that are far from what the other counts suggest "
+            f"({layer.features(used[odd])}). Such a count sets the estimate on its own street, "
+            "and has little effect elsewhere. Check that it is correct."
         )

@@ -31,8 +31,8 @@ from .tallies import CountFields, read_tallies
 
 ORDER_ONLY = Serious(
     "There are no local counts, so the estimate shows only the order of the streets, from busy "
-    "to quiet. The numbers of people can all be several times too high or too low, and the "
-    "interval allows for that. Five to ten local counts would remove most of this error."
+    "to quiet. The numbers of people can all be several times too high or too low. The interval "
+    "includes this error. To remove most of it, add five to ten local counts."
 )
 _AT_SITES = ("predicted", "low", "high", "status")
 
@@ -86,12 +86,7 @@ class Guess:
 
 @dataclass(frozen=True)
 class Estimate:
-    """``streets`` is the segment map, with ``ped_day``, ``ped_low`` and ``ped_high``.
-
-    ``sites`` is the counts layer with ``predicted``, ``low`` and ``high``, in each count's own
-    terms; and with ``status``. It has no rows without counts. ``model_file`` holds the model and
-    the counts, for :func:`assess` and :func:`compare_alternatives`.
-    """
+    """The result of :func:`estimate_counts`. Its ``sites`` has no rows if there are no counts."""
 
     streets: gpd.GeoDataFrame
     sites: gpd.GeoDataFrame
@@ -127,11 +122,16 @@ def estimate_counts(
     proposals: int = 5,
     feedback: Feedback | None = None,
 ) -> Estimate:
-    """Estimate the people a day on raw centre lines, with a model pooled over nine cities.
+    """Estimate how many people walk on each street in a day.
 
-    Each further layer improves it, and local ``counts`` draw it towards themselves. A count may
-    have a ``kind`` (street, junction, pavement, direction), ``hours`` (such as ``7-19``) and a
-    ``bearing`` in degrees from north. One that is NULL is predicted, and not fitted.
+    Only street centre lines are needed. Each further layer improves the estimate, and local
+    ``counts`` improve it most. A site whose count is NaN gets a prediction, but is not used in the
+    fit.
+
+    References
+    ----------
+    The model is Crowdflow's own: a ridge regression pooled over nine cities, with a Gaussian
+    process for the local counts. See :doc:`estimating-counts` in the manual.
     """
     log = Stage(feedback)
     check_number("The coverage", coverage, 0.5, 0.99)
@@ -139,8 +139,8 @@ def estimate_counts(
     pooled = load_any_model(model)
     if not isinstance(pooled, PooledModel):
         raise InputError(
-            f"The model '{pooled.name}' is an equation on predictors. Give it to 'Predict counts', "
-            "or choose a model that 'Estimate counts' wrote."
+            f"The model '{pooled.name}' is an equation that needs predictor fields. Use it in "
+            "'Predict counts', or choose a model that 'Estimate counts' wrote."
         )
     fields = CountFields(
         count=count_field,
@@ -173,9 +173,12 @@ def own_tallies(
     counts: gpd.GeoDataFrame | None, fields: CountFields, feedback: Feedback
 ) -> gpd.GeoDataFrame | None:
     if counts is None and fields.count:
-        raise InputError(f"The count field '{fields.count}' has no layer. Choose the counts too.")
+        raise InputError(
+            f"The count field '{fields.count}' is chosen, but no counts layer. Choose that layer "
+            "too."
+        )
     if counts is not None and not len(counts):
-        feedback.warn("The counts layer is empty, so the run goes on without it.")
+        feedback.warn("The counts layer is empty, so it is not used.")
     return read_tallies(counts, fields, feedback) if counts is not None and len(counts) else None
 
 
@@ -186,8 +189,8 @@ def with_tallies(
         return model
     if model.tallies is not None:
         feedback.warn(
-            f"The counts layer takes the place of the {len(model.tallies):,} counts in the model "
-            "file. To use both, put them all in the layer."
+            f"The counts layer replaces the {len(model.tallies):,} counts in the model file. To "
+            "use both, put them all in the layer."
         )
     return replace(model, tallies=tallies, match_distance=furthest)
 
@@ -197,9 +200,14 @@ def read_town(segments: gpd.GeoDataFrame, class_field: str | None, feedback: Fee
     classes, every = read_classes(layer, class_field, feedback), split_layer(layer)
     kept = classes["walking"].to_numpy()[every.row] > 0
     if not kept.any():
-        raise InputError(f"{layer.label} holds only motorways. Give the streets that people walk.")
+        raise InputError(
+            f"{layer.label} holds only motorways. Choose a layer of streets where people can walk."
+        )
     if not kept.all():
-        feedback.info(f"{every.length[~kept].sum() / 1000:,.1f} km of motorways get no people.")
+        feedback.info(
+            f"{every.length[~kept].sum() / 1000:,.1f} km of the lines are motorways, and get no "
+            "pedestrians."
+        )
     walked = replace(every, ends=every.ends[kept], nodes=every.nodes[kept], row=every.row[kept])
     pieces = cut_pieces(walked)
     walking, vehicles = (
@@ -235,7 +243,7 @@ def guess_from(prior: Prior, town: Town, sites: Sites | None, feedback: Feedback
         feedback.info(
             f"Adapted to {len(sites.fitted):,} local counts ("
             + ", ".join(f"{kind}: {number:,}" for kind, number in kinds.items())
-            + f"). A busy street's usual error is now a factor of {factor:.1f}."
+            + f"). The typical error on a busy street is now a factor of {factor:.1f}."
         )
     return Guess(town, adapted, logs, np.sqrt(variance))
 

@@ -84,9 +84,9 @@ def place_counts(
     guessed = central & (kind == "") & np.isnan(bearing)
     if guessed.any():
         feedback.warn(
-            f"{layer.label}: {layer.features(guessed)} lies on a junction, and is read as the "
-            f"junction's total. If it counts one street, move it there or give it a '{BEARING}'. "
-            f"If not, give it the '{KIND}' {JUNCTION}."
+            f"{layer.label} has counts that lie on a junction ({layer.features(guessed)}). Each "
+            "is read as the junction's total. If it counts one street, move it onto that street "
+            f"or give it a '{BEARING}'. If it is a total, set its '{KIND}' to {JUNCTION}."
         )
     kind[guessed] = JUNCTION
     kind[kind == ""] = STREET
@@ -108,8 +108,8 @@ def place_counts(
     alone = totals[ways[totals] == 1]
     if len(alone):
         feedback.info(
-            f"{layer.label}: the streets have no junction at {layer.features(alone)}, so the "
-            "total is given to the one street there."
+            f"{layer.label} has junction counts where the streets have no junction "
+            f"({layer.features(alone)}). Each total is given to the one street that is there."
         )
     # Whoever passes a junction uses two of its arms.
     part = share / 2.0 ** (1 * one_side + one_way + (ways > 1))

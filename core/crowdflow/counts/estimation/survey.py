@@ -99,7 +99,7 @@ def _covers(buildings: Layer, lines: Segments, feedback: Feedback) -> bool:
     share = np.average(inside, weights=lines.length)
     if share < _COVERED:
         feedback.info(
-            f"{buildings.label} spans only {share:.0%} of the streets, so the counts are "
+            f"{buildings.label} covers only {share:.0%} of the streets, so the counts are "
             "estimated without it."
         )
     return bool(share >= _COVERED)

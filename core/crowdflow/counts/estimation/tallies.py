@@ -65,7 +65,7 @@ def read_tallies(
     rest = counts.rename(columns=lambda name: f"chosen {name}" if name in named else name)
     label = checked_layer(rest, "counts", [POINTS, LINES], feedback).label
     if not fields.count:
-        raise InputError("No field is chosen for the counts. Choose the one that holds them.")
+        raise InputError("No count field is chosen. Choose the field that holds the counts.")
     columns = {
         COUNT: read_people(counts, fields.count, label),
         KIND: _kinds(counts, fields.kind, label, feedback),
@@ -96,7 +96,7 @@ def _kinds(counts: pd.DataFrame, field: str | None, label: str, feedback: Feedba
         )
         if field:
             raise InputError(message)
-        feedback.warn(f"{message} Until then, these counts are read as if it were blank.")
+        feedback.warn(f"{message} In this run, these counts are read as if the field were blank.")
     return np.array([known[text] or "" for text in texts], object)
 
 
@@ -134,14 +134,14 @@ def _shares(counts: pd.DataFrame, fields: CountFields, label: str, log: Feedback
         share = by_minute[minutes].sum()
         if share == 0:
             raise InputError(
-                f"{where} has the hours '{hours}', in which the daily profile has no one. "
-                "Correct the hours, or the profile."
+                f"{where} has the hours '{hours}', but the daily profile has no people in those "
+                "hours. Correct the hours, or the profile."
             )
         shares[rows] = share * 60 / minutes.sum() if fields.per_hour else share
     if (shares < 0.999).any():
         log.info(
-            f"{label}: by the daily profile, the counts are {shares.min():.1%} to "
-            f"{shares.max():.1%} of their day."
+            f"{label}: according to the daily profile, the counted hours hold {shares.min():.1%} "
+            f"to {shares.max():.1%} of a day's people."
         )
     return shares
 

@@ -67,9 +67,10 @@ def fit_trips(graph: WalkGraph, people: np.ndarray, feedback: Feedback) -> Fitte
         ending += np.bincount(part["node"], part["trips"], len(pull))
     metres = max(people @ graph.length, 1e-9)
     feedback.info(
-        f"{sent.sum():,.0f} trips a day, of {flow @ graph.length / max(sent.sum(), 1e-9):,.0f} m "
-        f"on average, make up {flow @ graph.length / metres:.0%} of the walking. The rest is "
-        "taken for short walks along one street."
+        f"{sent.sum():,.0f} trips a day were fitted to the counts. They are "
+        f"{flow @ graph.length / max(sent.sum(), 1e-09):,.0f} m long on average, and explain "
+        f"{flow @ graph.length / metres:.0%} of all walking. The rest is treated as short walks "
+        "that stay on one street."
     )
     return FittedTrips(graph, net, trees, people, local, ending)
 

@@ -60,7 +60,10 @@ def reroute(trips: FittedTrips, edit: Edit, feedback: Feedback) -> Rerouting:
     near = np.flatnonzero(
         np.logical_or.reduceat(edit.touched[trees.branches["node"]], trees.first[:-1])
     )
-    feedback.info(f"{len(near) / len(trees.views):.0%} of the routes are found again.")
+    feedback.info(
+        f"{len(near) / len(trees.views):.0%} of the routes are near a change, and are searched "
+        "again."
+    )
     shut = _local_walks(trips, np.flatnonzero(~edit.open))
     tallies = [
         *_walk_again(trips.net, edit, trees, near, feedback),

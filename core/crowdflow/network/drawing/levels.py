@@ -57,8 +57,9 @@ def find_levels(
         used.append(layer)
     if level.any():
         feedback.info(
-            f"{np.count_nonzero(level):,} lines are off the ground, by the fields "
-            f"{', '.join(used)}. They do not join the lines that they cross on other levels."
+            f"{np.count_nonzero(level):,} lines are above or below the ground, according to the "
+            f"fields {', '.join(used)}. They are not joined to lines that they cross on other "
+            "levels."
         )
     return level
 

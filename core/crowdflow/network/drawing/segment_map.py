@@ -23,7 +23,7 @@ _USUAL_ISLANDS = 0.05
 
 @dataclass(frozen=True)
 class SegmentMap:
-    """``problems`` has ``problem``, ``feature`` and ``metres``; ``junctions`` has ``ways``."""
+    """The result of :func:`segment_map`."""
 
     segments: gpd.GeoDataFrame
     problems: gpd.GeoDataFrame
@@ -43,12 +43,17 @@ def segment_map(
     drop_islands: bool = False,
     feedback: Feedback | None = None,
 ) -> SegmentMap:
-    """Snap, node, drop duplicates and stubs, and simplify. Segments keep their line's fields.
+    """Turn centre lines or axial lines into straight segments that meet at their ends.
 
-    Lines with the same fields that meet end to end, with no junction, are simplified as one.
+    It closes gaps, joins lines where they cross, removes duplicates and short dead ends, and
+    simplifies the lines. Lines are not joined on different levels, or at unlinks. Each segment
+    keeps the fields of its line. Lines that meet end to end and have the same fields are simplified
+    as one line.
 
-    Lines that cross are joined, except on different levels and at unlinks. Every repair and
-    every island is a point in ``problems``.
+    References
+    ----------
+    It corresponds to Create Segment Map in the Place Syntax Tool (PST). See :doc:`networks` in the
+    manual.
     """
     feedback = Stage(feedback)
     check_number("The snapping tolerance", tolerance, 0, 50)
@@ -125,15 +130,16 @@ def _problem_layer(draft: Draft, layer: Layer, feedback: Feedback) -> gpd.GeoDat
     log = pd.concat(draft.problems, ignore_index=True) if draft.problems else none
     if len(log):
         counts = ", ".join(f"{name}: {n:,}" for name, n in log["problem"].value_counts().items())
-        feedback.info(f"The streets were cleaned. 'Segment map' shows each place: {counts}.")
+        feedback.info(f"The streets were cleaned: {counts}. Run 'Segment map' to see each place.")
     apart = (
         log["metres"][log["problem"].str.startswith("island")].sum()
         / shapely.length(layer.shapes[layer.present]).sum()
     )
     if apart > _USUAL_ISLANDS:
         feedback.warn(
-            f"{layer.label}: {apart:.0%} of the streets' length is not joined to the rest. If it "
-            "should be, close the gaps. 'Segment map' marks these parts as islands."
+            f"{layer.label}: {apart:.0%} of the streets' length is not joined to the rest of the "
+            "network. If these streets should be joined, close the gaps. 'Segment map' marks "
+            "them as islands."
         )
     feature = pd.Series(layer.frame.index.to_flat_index()[log["row"]]).convert_dtypes()
     columns = {

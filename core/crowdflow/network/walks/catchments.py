@@ -27,16 +27,7 @@ _LARGEST_BLOCK = 40_000.0  # m²
 
 @dataclass(frozen=True)
 class Catchments:
-    """The result of :func:`catchments`. Both layers have a row for each origin and radius.
-
-    Attributes
-    ----------
-    polygons : GeoDataFrame
-        With ``origin`` (the feature's id), its ``name`` if it has one, ``radius``, the ``metres``
-        of street, the ``area`` in m², and the attractions that are ``reached``.
-    streets : GeoDataFrame
-        The same rows, with the streets as lines.
-    """
+    """The result of :func:`catchments`."""
 
     polygons: gpd.GeoDataFrame
     streets: gpd.GeoDataFrame
@@ -56,17 +47,23 @@ def catchments(
     step_free: bool = False,
     feedback: Feedback | None = None,
 ) -> Catchments:
-    """Find the streets within a walking distance or time of each origin, and the land along them.
+    """Find the streets and the land within a walking distance or time of each origin.
 
-    Streets are cut at the exact distance. A walk includes the straight line from a place to its
-    nearest street. Attractions are counted by their own walk, and not by the polygon.
+    Streets are cut at the exact distance. Each walk includes the straight line from the origin to
+    its nearest street. An attraction is counted if its own walk is short enough, whether or not it
+    lies in the polygon.
+
+    References
+    ----------
+    Walks are shortest paths. The speed on slopes is from Berghauser Pont et al. (2023). See
+    :doc:`access` in the manual.
     """
     feedback = Stage(feedback)
     check_choice("The radius type", radius_type, (WALKING, MINUTES))
     check_number("The reach from a street", street_reach, 1, 500)
     limits = parse_radii(radii, radius_type)
     if np.isinf(limits[-1].limit):
-        raise InputError("A catchment needs a limit. Take the radius n out.")
+        raise InputError("A catchment needs a limit. Remove the radius n.")
     segments = at_pace(
         read_streets(streets, feedback), Pace(radius_type, elevation, step_free), feedback
     )
@@ -129,9 +126,10 @@ def _warn_of_far(layer: Layer, starts: Places, least: float, feedback: Feedback)
     if len(far):
         feedback.warn(
             Serious(
-                f"{layer.label}: {layer.features(far)} is far from any street, by up to "
-                f"{nearest[far].max():,.0f} m. That distance counts as part of each walk, and a "
-                "shorter radius has no catchment. Move it to its entrance, or draw the path to it."
+                f"{layer.label} has origins that are far from any street ({layer.features(far)}), "
+                f"by up to {nearest[far].max():,.0f} m. That distance counts as part of each "
+                "walk, so a shorter radius gives no catchment. Move each origin to its entrance, "
+                "or draw the path that leads to it."
             )
         )
 

@@ -41,8 +41,8 @@ def find_connectors(
     )
     if not fits.all():
         feedback.info(
-            f"{(~fits).sum():,} more are left out, since no floor is mapped at one of their ends: "
-            f"OpenStreetMap ids {some_of(found['osm_id'][~fits], 10)}."
+            f"{(~fits).sum():,} more connectors are left out, because no floor is mapped at one "
+            f"of their ends. Their OpenStreetMap ids are {some_of(found['osm_id'][~fits], 10)}."
         )
     return found[fits].reset_index(drop=True)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
+from pyproj import CRS
 
 from ...computing.polygons import less, polygons_of, shared, sound_polygons
 from ...site.surfaces import CYCLE, GREEN_TIME, LEVEL, SURFACE, TRAFFIC, WEIGHT
@@ -26,7 +27,9 @@ _FIELDS = {
 _SPECK = 0.02  # m²
 
 
-def pieces(features: pd.DataFrame, shapes: Any, surface: str, **fields: Any) -> pd.DataFrame:
+def pieces(
+    features: pd.DataFrame, shapes: Iterable[shapely.Geometry], surface: str, **fields: object
+) -> pd.DataFrame:
     """One piece for each feature, with its name, its id and its level."""
     own = {
         name: features[name].to_numpy() for name in ("name", "osm_id", LEVEL) if name in features
@@ -39,12 +42,12 @@ def pieces(features: pd.DataFrame, shapes: Any, surface: str, **fields: Any) -> 
     return table[shapely.area(table["geometry"].to_numpy()) > _SPECK]
 
 
-def nameless(shape: shapely.Geometry, surface: str, **fields: Any) -> pd.DataFrame:
+def nameless(shape: shapely.Geometry, surface: str, **fields: object) -> pd.DataFrame:
     parts = shapely.get_parts(polygons_of(np.array([shape])))
     return pieces(pd.DataFrame(index=range(len(parts))), parts, surface, **fields)
 
 
-def strips(lines: Any, half_widths: Any, cap: str = "round") -> np.ndarray:
+def strips(lines: ArrayLike, half_widths: ArrayLike, cap: str = "round") -> np.ndarray:
     return sound_polygons(
         shapely.buffer(np.asarray(lines, object), half_widths, quad_segs=3, cap_style=cap)
     )
@@ -76,7 +79,7 @@ def without(sheet: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     return sheet.assign(geometry=np.where(sheet[LEVEL] == 0, less(shapes, cover), shapes))
 
 
-def stacked(sheets: Sequence[pd.DataFrame], crs: Any) -> gpd.GeoDataFrame:
+def stacked(sheets: Sequence[pd.DataFrame], crs: CRS) -> gpd.GeoDataFrame:
     """Cut from each sheet what the sheets before it cover on the same level."""
     table = pd.concat({n: s for n, s in enumerate(sheets) if len(s)} or {0: sheets[0]})
     sheet, level = table.index.get_level_values(0), table[LEVEL].to_numpy()

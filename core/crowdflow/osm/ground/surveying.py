@@ -77,8 +77,9 @@ def survey_ground(
     ground = pd.concat(parts).sort_values([LEVEL, SURFACE], ignore_index=True)
     if ground[CYCLE].notna().any():
         feedback.info(
-            f"Signals have no timings in OpenStreetMap. Each gets a cycle of {crossings.CYCLE:g} s "
-            f"with {crossings.GREEN:g} s of green, which you can edit in the ground."
+            "OpenStreetMap has no signal timings. Each signal gets a cycle of "
+            f"{crossings.CYCLE:g} s with {crossings.GREEN:g} s of green. You can edit these in "
+            "the ground layer."
         )
     return ground
 

@@ -63,7 +63,7 @@ def by_alternative(
     if not found:
         raise InputError("There is no alternative. Choose at least one layer of changes.")
     if {name_key(BASE), ""} & set(spellings):
-        raise InputError(f"An alternative is named '{BASE}', or nothing. Give it another name.")
+        raise InputError(f"An alternative is named '{BASE}', or has no name. Give it another name.")
     return dict(found)
 
 
@@ -132,7 +132,8 @@ def _aligned(base: gpd.GeoDataFrame, other: gpd.GeoDataFrame, log: Feedback) -> 
         beyond = np.average(~shapely.contains_xy(extent, *pieces.middle.T), weights=pieces.length)
         if beyond > _SAME_EXTENT:
             raise InputError(
-                f"{new.label} covers a different area from the base: {beyond:.0%} {cause} extent, "
-                f"and that would look like a change. {remedy}, or clip both to one extent."
+                f"{new.label} covers a different area from the base: {beyond:.0%} {cause} extent. "
+                f"That difference would look like a change. {remedy}, or clip both layers to the "
+                "same extent."
             )
     return other.to_crs(base.crs)

@@ -30,10 +30,15 @@ def compare_densities(
     false_share: float = 0.05,
     feedback: Feedback | None = None,
 ) -> Raster:
-    """The alternative less the base, on the base's grid; NaN where that is within the noise.
+    """Subtract the base's density from an alternative's, and hide changes that may be noise.
 
-    Each cell gets Welch's test on the spreads between replications. Cells pass so that about
-    ``false_share`` of those shown are there by chance (Benjamini and Hochberg 1995).
+    The result is on the grid of the base. Each cell is tested with Welch's t-test, using the spread
+    between replications.
+
+    References
+    ----------
+    Benjamini and Hochberg (1995) give the rule that limits the share of false findings. See
+    :doc:`comparing` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The share of false findings", false_share, 0, 1, above=True)
@@ -44,7 +49,10 @@ def compare_densities(
     require_same_levels(before, after, raster_label(alternative, "alternative"))
     grid = before.grid
     if not after.grid.lines_up_with(grid):
-        feedback.warn("The alternative has another CRS or grid, and is averaged onto the base's.")
+        feedback.warn(
+            "The alternative has a different CRS or grid, so it is averaged onto the grid of the "
+            "base."
+        )
     change = resampled(after, grid) - before.values
     shared = ~np.isnan(change)
     if not shared.any():
@@ -58,8 +66,9 @@ def compare_densities(
     _warn_of_lengths(before, after, feedback)
     if base_sd is None or alternative_sd is None:
         feedback.warn(
-            "No spreads are given, so nothing is masked, and much of the difference may be noise. "
-            "Simulate with several replications, and give each 'Spread of the density'."
+            "No spreads are given, so nothing is masked, and much of the difference may be "
+            "random noise. Simulate with several replications, and give the output 'Spread of "
+            "the density' of both runs."
         )
         return replace(before, values=change.astype(np.float32), tags={})
 
@@ -77,10 +86,9 @@ def _warn_of_lengths(before: Raster, after: Raster, feedback: Feedback) -> None:
     old, new = (raster.tags.get("DURATION_S", np.nan) for raster in (before, after))
     if abs(new - old) > _SAME_LENGTH * old:
         feedback.warn(
-            f"The base's run lasts {old:,.0f} s and the alternative's {new:,.0f} s. Each density "
-            "is a mean over its own run, so the longer run has lower densities even where the "
-            "same people "
-            "pass."
+            f"The base's run lasts {old:,.0f} s, and the alternative's lasts {new:,.0f} s. Each "
+            "density is a mean over its own run. So the longer run has lower densities, even "
+            "where the same people pass."
         )
 
 
@@ -93,7 +101,10 @@ def _spread(source: RasterSource, mean: Raster, role: str) -> tuple[Raster, floa
         )
     spread = load_raster(source, role, mean.unit)
     if spread.tags != mean.tags or spread.values.shape != mean.values.shape:
-        raise InputError(f"{label} is from another simulation than its density. Choose its own.")
+        raise InputError(
+            f"{label} and its density come from different simulations. Choose the spread of the "
+            "same simulation."
+        )
     if np.array_equal(spread.values, mean.values, equal_nan=True):
         raise InputError(f"{label} is the density itself. Choose 'Spread of the density'.")
     return replace(spread, grid=mean.grid), runs

@@ -56,7 +56,7 @@ def calmed_by(
             traffic[near] = np.maximum(traffic[near] - share * street.traffic[near], kept * share)
             calming[row] = True
     if calming.any():
-        log.info(f"{layer.label}: {layer.features(calming)} takes the traffic off a street.")
+        log.info(f"{layer.label} removes the traffic from a street ({layer.features(calming)}).")
     return street.with_traffic(traffic), calming
 
 
@@ -112,8 +112,8 @@ def on_the_ground(
         )
     if closed.intersects(outline).any():
         log.warn(
-            "A closed street in the study area is so short, or so near an open one, that people "
-            "are still simulated on it. To keep them off, add a new obstacle there."
+            "People are still simulated on a closed street in the study area, because it is very "
+            "short or very near an open street. To keep people off it, add a new obstacle there."
         )
     return plan
 

@@ -82,14 +82,14 @@ class Movement:
         street = read_traffic(segments, self._study.counting.default_speed, Unheard())
         if _at_zero(segments) > _at_zero(self.segments) + 1:
             log.warn(
-                "A speed limit of 0 is taken as unknown. To take the traffic off a street, give it "
-                "the class 'pedestrian', or a limit of 5."
+                "A speed limit of 0 is read as unknown. To remove the traffic from a street, "
+                "give it the class 'pedestrian', or a limit of 5."
             )
         closed, calming = np.zeros(len(segments), bool), np.zeros(0, bool)
         if "closed_streets" in changes:
             closed = closed_segments(segments, changes["closed_streets"], log)
         if closed.all():
-            raise InputError("Every street is closed. Draw the closure round fewer of them.")
+            raise InputError("Every street is closed. Draw the closure around fewer streets.")
         paved = street
         if "new_ground" in changes:
             paved, calming = calmed_by(changes["new_ground"], segments, street, log)
@@ -108,7 +108,7 @@ class Movement:
         if (edit.parent < 0).any() and totals[ON_NEW] < 0.5:
             log.warn(
                 "No one uses its new streets. Only today's trips of up to 2 km are routed again, "
-                "and none of them is shorter that way."
+                "and the new streets make none of them quicker."
             )
         scales = {"walk_time": (COST, HOUR), "cut_off": (CUT_OFF, 1), "new_link": (ON_NEW, 1)}
         rise = {name: totals[column] / unit for name, (column, unit) in scales.items()}
@@ -204,8 +204,8 @@ def _doors(places: NewPlaces, segments: Segments, shut: np.ndarray, log: Feedbac
     far = shapely.length(ways) > _FAR
     if far.any():
         log.warn(
-            f"{far.sum():,} new places lie more than {_FAR:g} m from any street, and their trips "
-            "begin at the nearest. Draw the streets that lead to them, or check their CRS."
+            f"{far.sum():,} new places lie more than {_FAR:g} m from any street. Their trips "
+            "begin on the nearest street. Draw the streets that lead to them, or check their CRS."
         )
     return Spots(shapely.get_coordinates(ways)[::2], segments.direction(nearest))
 

@@ -108,9 +108,9 @@ def _walks(layer: Layer, kind: _Kind, log: Feedback) -> np.ndarray:
     if unknown.any():
         say = log.info if kind.title == "shop" else log.warn
         say(
-            f"{layer.label}: {layer.features(layer.present[unknown])} has no '{kind.fields[0]}' "
-            f"or '{PED_DAY}', and is taken to have {kind.people:g} {kind.fields[0]}. Add one of "
-            "those fields."
+            f"{layer.label} has features ({layer.features(layer.present[unknown])}) with no "
+            f"'{kind.fields[0]}' or '{PED_DAY}'. Each is assumed to have {kind.people:g} "
+            f"{kind.fields[0]}. Add one of those fields."
         )
     return np.nan_to_num(daily[layer.present], nan=kind.people * kind.walks)
 

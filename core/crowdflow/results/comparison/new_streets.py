@@ -67,7 +67,9 @@ def _as_the_streets(drawn: Layer, streets: pd.DataFrame, log: Feedback) -> pd.Da
             plain &= is_blank(fields[own])
             fields = fields.rename(columns={own: theirs or own})
     if plain.any():
-        log.info(f"{drawn.label}: streets without a class or a speed limit are taken for footways.")
+        log.info(
+            f"{drawn.label}: streets without a class or a speed limit are treated as footways."
+        )
         column = find_field(streets, *CLASS_FIELDS) or find_field(fields, *CLASS_FIELDS)
         column = column or CLASS_FIELDS[0]
         fields[column] = np.where(plain, "footway", np.array(fields.get(column), object))
@@ -93,12 +95,14 @@ def _joined_up(new: Layer, old: Segments, log: Feedback) -> np.ndarray:
         lines[index] = shapely.LineString(points)
     if moved:
         log.info(
-            f"{new.label}: {len(moved)} ends were moved up to {max(moved):.1f} m, onto streets."
+            f"{new.label}: {len(moved)} ends were moved by up to {max(moved):.1f} m, to join them "
+            "to streets."
         )
     if loose:
         log.warn(
-            f"{new.label}: {new.features(np.unique(loose))} ends short of any street, as a dead "
-            f"end. If it should join one, draw it to within {REACH:g} m."
+            f"{new.label} has lines that end away from any street, as a dead end "
+            f"({new.features(np.unique(loose))}). If a line should join a street, end it within "
+            f"{REACH:g} m of that street."
         )
     return shapely.multilinestrings(lines, indices=row)
 

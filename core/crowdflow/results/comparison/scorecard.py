@@ -69,8 +69,8 @@ def read_weights(weights: Weights | None, card: Card = PLANS) -> dict[str, float
         key = re.sub(r"[\s-]+", "_", name)
         if key not in card.weighed or key in found:
             raise InputError(
-                f"The weights name '{name}', which is repeated or unknown. Write them as "
-                f"crowded:2, peak_density:1, with any of: {', '.join(card.weighed)}."
+                f"The weights name '{name}', which is repeated or unknown. Write them like "
+                f"crowded:2, peak_density:1. The measures are: {', '.join(card.weighed)}."
             )
         try:
             number = read_number(text) if text else item.number
@@ -144,8 +144,9 @@ def ranking(
     in.
     """
     reason = (
-        "Not ranked: its closures shut people out of the study area, and their absence flatters a "
-        "weighted measure. Leave the weights blank, or draw an area that holds their detour."
+        "Not ranked: its closures keep people out of the study area, which makes the weighted "
+        "measures look better than they are. Leave the weights blank, or draw an area that "
+        "includes their detour."
     )
     if set(weights) & set(_SIMULATED):
         unranked = {**{name: reason for name, own in trials.items() if own.flattered}, **unranked}

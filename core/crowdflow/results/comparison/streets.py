@@ -36,11 +36,14 @@ def compare_streets(
     tolerance: float = 1.0,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """A line for each stretch that is one street in each network, or lies in only one of them.
+    """Match two street networks by their geometry, and give the change of a field on each street.
 
-    ``status`` is kept, new or removed. ``base`` and ``alt`` hold the field, ``change`` their
-    difference, and ``change_pct`` that as a percentage of the base. Only kept streets have a
-    change. ``base_id`` and ``alt_id`` name the features.
+    The result is split wherever either network is split, so no values are averaged. Only streets
+    that are in both networks have a change.
+
+    References
+    ----------
+    The method is Crowdflow's own. See :doc:`comparing` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The tolerance", tolerance, 0.01, 50)

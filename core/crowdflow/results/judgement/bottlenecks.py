@@ -24,11 +24,15 @@ def bottlenecks(
     least_area: float = 2.0,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """A polygon for each group of cells that are worse than ``level``, ranked by its ``people``.
+    """Outline the places that are more crowded than a level of service allows.
 
-    Each has its ``area``, its mean ``density``, the ``highest`` with its ``los``, and, from a
-    raster of speeds, the mean ``speed`` of the people there. On a raster of several storeys it has
-    the ``level`` that it is on.
+    A bottleneck is a group of touching cells that are worse than ``level``. The one that holds the
+    most people is ranked first. On a raster of several storeys, each also has the field ``level``,
+    which is its floor.
+
+    References
+    ----------
+    The levels of service are from Fruin (1971). See :doc:`comparing` in the manual.
     """
     feedback = Stage(feedback)
     limits = densities_of(kind)
@@ -42,7 +46,10 @@ def bottlenecks(
         require_same_levels(raster, speeds, raster_label(speed, "speed"))
         pace = resampled(speeds, grid)
         if np.isnan(pace).all():
-            raise InputError("The speeds lie outside the density raster. Choose those of its run.")
+            raise InputError(
+                "The speed raster lies outside the density raster. Choose two rasters of the "
+                "same run."
+            )
 
     rows, shapes, storeys, places = [], [], [], []
     for (storey, band), paces in zip(raster.by_level().items(), pace.reshape(-1, *grid.shape)):
@@ -63,8 +70,8 @@ def bottlenecks(
     found = found.sort_values("people", ascending=False, kind="stable", ignore_index=True)
     found.insert(0, "rank", np.arange(1, len(found) + 1))
     feedback.info(
-        f"{len(found):,} places are worse than level {level} ({limit:g} people/m²), and "
-        f"{len(places) - len(found):,} more are smaller than {least_area:g} m². The highest "
-        f"density is {np.nanmax(values):.2f}."
+        f"{len(found):,} places are worse than level {level} ({limit:g} people/m²). Another "
+        f"{len(places) - len(found):,} are left out, because they are smaller than {least_area:g} "
+        f"m². The highest density is {np.nanmax(values):.2f} people/m²."
     )
     return found

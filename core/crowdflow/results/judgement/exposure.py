@@ -40,12 +40,14 @@ def exposure(
     speed: float = 1.34,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``person_h``, the hours that people spend on each street, and those ``exposed`` to more
-    than the threshold.
+    """Calculate the hours that pedestrians spend above a level of noise or pollution.
 
-    The raster has one band for the whole day, or 24 for the hours from 0 to 23. ``mean_level``
-    is the mean over people's time; for ``noise``, in decibels, it is the mean of the energy.
-    Only the share of a street that is ``covered`` by the raster can count as exposed.
+    ``mean_level`` is the mean over people's time. For ``noise``, in decibels, it is the mean of the
+    sound energy. Only the part of a street that the raster covers can count as exposed.
+
+    References
+    ----------
+    The method is Crowdflow's own. See :doc:`comparing` in the manual.
     """
     feedback = Stage(feedback)
     check_choice("The quantity", quantity, ("noise", "concentration"))
@@ -85,8 +87,9 @@ def exposure(
     }
     if (covered < 0.999).any():
         feedback.warn(
-            f"{label} has no value on some or all of {(covered < 0.999).sum():,} streets. Those "
-            "parts do not count as exposed; see the field 'covered'."
+            f"{label} does not fully cover {(covered < 0.999).sum():,} streets. The parts without "
+            "a value do not count as exposed. The field 'covered' gives the share that has a "
+            "value."
         )
     feedback.info(
         f"{np.nansum(exposed):,.1f} of {np.nansum(columns['person_h']):,.1f} person-hours are "
@@ -109,7 +112,7 @@ def _along(
         onto = Transformer.from_crs(segments.layer.crs, file.crs.to_wkt(), always_xy=True)
     except ProjError:
         raise InputError(
-            f"{label} cannot be brought to the streets' CRS. Assign its CRS."
+            f"{label} cannot be converted to the CRS of the streets. Assign its CRS."
         ) from None
     sums = np.zeros((3, len(segments.row_length), len(bands)))
     for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
@@ -126,8 +129,7 @@ def _along(
         if len(odd):
             raise InputError(
                 f"{label} holds {odd[0]:g}, which is not a valid {quantity} level. Declare it as "
-                "the "
-                "raster's NoData value, or choose the other quantity."
+                "the raster's NoData value, or choose the other quantity."
             )
         amount = np.nan_to_num(10 ** (values / 10) if quantity == "noise" else values)
         metres = (segments.length[batch] / steps)[own, None]

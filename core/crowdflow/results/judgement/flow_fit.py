@@ -42,10 +42,15 @@ def compare_flows(
     widest: float = 30.0,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """A counting line across each street, with ``expected`` and ``simulated`` people an hour,
-    ``sim_sd`` between the runs, and ``GEH = √(2(S − E)² / (S + E))``.
+    """Compare the simulated flow on each street with its predicted or counted flow.
 
-    The line ends at an obstacle, half-way to a street alongside, or at ``widest``.
+    People are counted on a line across each street. The line ends at an obstacle, half-way to a
+    parallel street, or at the length ``widest``.
+
+    References
+    ----------
+    The fit is the GEH statistic of traffic modelling, ``√(2(S − E)² / (S + E))``, where S is the
+    simulated and E the expected flow in people an hour. See :doc:`comparing` in the manual.
     """
     feedback = Stage(feedback)
     check_period(hour, duration)
@@ -93,13 +98,17 @@ def compare_flows(
 
 def _check_walks(walks: Walks, space: Walkable, duration: float, feedback: Feedback) -> None:
     if not shapely.contains_xy(space.outline, *walks.xy[::10].T).any():
-        raise InputError(f"{walks.layer.label} lies outside the area. Choose those of its run.")
+        raise InputError(
+            f"{walks.layer.label} lies outside the area. Choose trajectories and an area of the "
+            "same run."
+        )
     starts = walks.t[np.diff(walks.line, prepend=-1) != 0]
     slack = max(0.1, 10 / len(starts))
     if abs(np.ptp(starts) - duration) > slack * duration:
         feedback.warn(
-            f"People enter over {np.ptp(starts):,.0f} s, and the duration is given as "
-            f"{duration:,.0f} s. Unless that was the simulation's own, the hourly flows are wrong."
+            f"People enter during {np.ptp(starts):,.0f} s, but the duration is given as "
+            f"{duration:,.0f} s. If the simulation had a different duration, the hourly flows are "
+            "wrong. Give the duration that was simulated."
         )
 
 

@@ -42,7 +42,12 @@ def densities_of(kind: str) -> tuple[float, ...]:
 def level_of_service(
     density: RasterSource, kind: str = "walkway", *, feedback: Feedback | None = None
 ) -> Raster:
-    """Each cell's level, from 1 for A to 6 for F."""
+    """Give each cell of a density raster its level of service, from A to F.
+
+    References
+    ----------
+    Fruin (1971). See :doc:`comparing` in the manual.
+    """
     limits = densities_of(kind)
     raster = load_raster(density, "density", DENSITY_UNIT)
     walkable, level = ~np.isnan(raster.values), level_of(raster.values, limits)

@@ -29,10 +29,14 @@ def pavement_service(
     peak_factor: float = 1.0,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Add ``flow_m`` (people a minute for each metre), ``los``, ``need_width`` and ``shortfall``.
+    """Give each pavement its level of service, and the width that it needs for a chosen level.
 
-    The street's flow is shared by ``sides`` pavements, each as wide as the field says, of which
-    ``margin`` is not walked on. ``peak_factor`` raises the hour's mean to its busiest minutes.
+    The street's flow is shared by ``sides`` pavements. The usable width of each is its width minus
+    ``margin``.
+
+    References
+    ----------
+    Fruin (1971). See :doc:`comparing` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The hour", hour, 0, 23, whole=True)
@@ -45,20 +49,24 @@ def pavement_service(
     flow = flow * peak_factor / 60 / sides
     column = width_field or find_field(streets, "PaveWidth", "pavement", WIDTH)
     if column is None:
-        feedback.warn(f"{layer.label} has no widths, so it gets only the width that is needed.")
+        feedback.warn(
+            f"{layer.label} has no widths, so the result gives only the width that each street "
+            "needs."
+        )
         width = np.full(len(streets), np.nan)
     else:
         feedback.info(f"Each street has {sides:g} pavement(s), as wide as '{column}'.")
         width = read_numbers(streets, column, layer.label, WIDTHS)
         if np.isnan(width).any():
             feedback.warn(
-                f"{layer.label}: no width, so no level: {layer.features(np.isnan(width))}."
+                f"{layer.label}: these streets have no width, so they get no level of service: "
+                f"{layer.features(np.isnan(width))}."
             )
     none = width <= margin
     if none.any():
         feedback.warn(
-            f"{layer.label}: no width is left to walk on in {layer.features(none)}. Any flow "
-            "there is at level F."
+            f"{layer.label}: no width is left to walk on in {layer.features(none)}. Those streets "
+            "get level F if anyone walks there."
         )
     per_metre = flow / np.where(none, np.nan, width - margin)
     rank = level_of(np.where(none, np.where(flow > 0, np.inf, 0), per_metre), FLOWS)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..assessment import Assessment
 from . import maps
-from .figures import embedded
+from .figures import embedded, figure_of
 from .heat_map import density_map
 from .pages import write_page
 
@@ -37,4 +37,4 @@ def write_map(result: Assessment, path: str | os.PathLike) -> None:
     axes = density_map(result, result.gates, result.area)
     axes.set_title(result.settings["Period"], size=9)
     axes.figure.supxlabel(result.settings.get("Map data", ""), size=6)
-    axes.figure.savefig(path, dpi=220, bbox_inches="tight")
+    figure_of(axes).savefig(path, dpi=220, bbox_inches="tight")

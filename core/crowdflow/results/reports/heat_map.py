@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgba
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
@@ -25,7 +25,7 @@ _PIXELS = 900
 _MOST_NAMES = 20
 
 
-def density_map(result: Simulation, gates: gpd.GeoDataFrame, area: gpd.GeoDataFrame) -> Any:
+def density_map(result: Simulation, gates: gpd.GeoDataFrame, area: gpd.GeoDataFrame) -> Axes:
     crs = result.density.grid.crs
     gates = gates.to_crs(crs)
     around = shapely.total_bounds([shapely.box(*result.density.grid.bounds), *gates.geometry])
@@ -41,7 +41,7 @@ def density_map(result: Simulation, gates: gpd.GeoDataFrame, area: gpd.GeoDataFr
 
 def painted(
     density: Raster, plan: gpd.GeoDataFrame, view: np.ndarray, title: str, width: float = 6.0
-) -> Any:
+) -> Axes:
     """The classes are the same in every map, so that a quiet square never looks like a jam."""
     classes, (west, south, east, north) = COLOURS["density"], density.grid.bounds
     axes, plan = map_axes(view, width), plan.to_crs(density.grid.crs)

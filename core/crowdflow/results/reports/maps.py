@@ -18,6 +18,7 @@ from matplotlib.colors import (
     Normalize,
     SymLogNorm,
 )
+from numpy.typing import ArrayLike
 
 from ...io.rasters import Raster, resampled
 from ...network.segments import straight_pieces
@@ -57,12 +58,15 @@ def map_axes(bounds: np.ndarray, width: float = 6.0) -> Axes:
     return axes
 
 
-def draw_lines(axes: Axes, shapes: Any, values: np.ndarray | None = None, **style: Any) -> Any:
+def draw_lines(
+    axes: Axes, shapes: ArrayLike, values: np.ndarray | None = None, **style: Any
+) -> LineCollection:
     ends, row = straight_pieces(np.asarray(shapes))
     lines = LineCollection(list(ends), capstyle="round", **style)
     if values is not None:
         lines.set_array(values[row])
-    return axes.add_collection(lines, autolim=False)
+    axes.add_collection(lines, autolim=False)
+    return lines
 
 
 def highest_shown(*rasters: Raster) -> float:

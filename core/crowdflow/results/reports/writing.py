@@ -14,7 +14,10 @@ from ..comparison.layouts import LayoutComparison
 def write_report(
     result: Assessment | Comparison | LayoutComparison | Account | Training, path: str | os.PathLike
 ) -> None:
-    """Write an assessment, a comparison, a simulation or a training as one HTML file."""
+    """Write the report of an assessment, a comparison, a simulation or a training.
+
+    The report is one HTML file, which needs no other files and no network.
+    """
     from . import (  # matplotlib is slow to import
         assessment,
         comparison,

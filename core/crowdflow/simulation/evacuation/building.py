@@ -71,7 +71,8 @@ class Building:
             if not floor.leading_to(goal) & occupied:
                 feedback.warn(
                     f"{layer.label}: the exit '{name}' ({layer.features([row])}) is unreachable "
-                    "for all the occupants. No one uses it. Open a way to it, or close it."
+                    "for all the occupants, so no one uses it. Open a route to it, or mark it as "
+                    "closed."
                 )
 
     def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
@@ -140,7 +141,8 @@ class Building:
         joins = ", add a connector" * (len(self.goals.site.levels) > 1)
         for title, rows in sealed.items():
             raise InputError(
-                f"{layer.label}: the people of {layer.features(rows)} are sealed off from {title}: "
-                f"there is no way wider than 0.4 m. Open a door{joins}, or keep them out of that "
-                "room." + floor.level.ground_in_the_way(floor.extent_of(shut_in[title]))
+                f"{layer.label}: the people of {layer.features(rows)} are sealed off from "
+                f"{title}, because no opening is wider than 0.4 m. Add a door{joins}, or move "
+                "them out of that room."
+                + floor.level.ground_in_the_way(floor.extent_of(shut_in[title]))
             )

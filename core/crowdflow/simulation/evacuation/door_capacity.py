@@ -22,8 +22,12 @@ def door_capacity(
     *,
     feedback: Feedback | None = None,
 ) -> pd.DataFrame:
-    """A row for each rule: ``flow_per_m``, ``flow`` (people a second), and ``seconds`` for the
-    people.
+    """Calculate the capacity of a door by three published rules.
+
+    References
+    ----------
+    The design codes' 1.33 people a second for each metre; the cohorts of Nilsson et al. (2020); and
+    the experiments of Daamen and Hoogendoorn (2012). See :doc:`buildings` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The door's width", width, 0.4, 100)
@@ -46,7 +50,7 @@ def door_capacity(
     for rule, _, flow, seconds in table.itertuples(index=False):
         feedback.info(f"{rule}: {flow:.2f} people a second; {people:,} people in {seconds:.0f} s.")
     feedback.warn(
-        "Daamen and Hoogendoorn measured hurrying volunteers at doors of 0.5 to 2.75 m. Their "
-        "flow is an upper limit. Do not use it as a design value."
+        "Daamen and Hoogendoorn measured volunteers who hurried through doors of 0.5 to 2.75 m. "
+        "Their flow is an upper limit. Do not use it as a design value."
     )
     return table

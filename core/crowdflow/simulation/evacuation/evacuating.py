@@ -40,7 +40,7 @@ _PERCENTILES = (50, 90, 95, 99)
 
 @dataclass(frozen=True)
 class Evacuation(Account):
-    """``egress`` counts those who are out at each second; ``standing`` is in person-s/m²."""
+    """The result of :func:`evacuate`."""
 
     egress: pd.DataFrame
     exit_use: gpd.GeoDataFrame
@@ -56,7 +56,7 @@ class Rules:
     view_distance: float = 30.0
 
     def __post_init__(self) -> None:
-        check_choice("The way to walk", self.method, METHODS)
+        check_choice("The method", self.method, METHODS)
         check_number("The view distance", self.view_distance, 3)
         if self.design_flow is not None:
             check_number("The design flow", self.design_flow, above=True)
@@ -93,14 +93,16 @@ def evacuate(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> Evacuation:
-    """Walk the occupants out. They are on the floor from time 0, and ``t_start`` is when they move.
+    """Simulate how the occupants of a floor or a building walk to its exits.
 
-    Occupants may have ``count``, ``delay`` to ``delay_max``, ``population``, ``method``, ``exit``
-    and ``via``. Exits may have ``name``, ``closed`` and ``capacity`` (people a second).
-    ``design_flow`` caps the other exits, in people a second for each metre of width.
+    Everyone is on the floor from time 0. ``t_start`` is when a person begins to move, and ``t_end``
+    is when they are out. Occupants may have the fields ``count``, ``delay``, ``delay_max``,
+    ``population``, ``method``, ``exit`` and ``via``.
 
-    In a building of several storeys, ``level_field`` gives each feature's level, and
-    ``connectors`` join the levels. They and ``doors`` may open and close at a time.
+    References
+    ----------
+    The three ways to find an exit follow Okazaki and Matsushita. The default walking model is
+    Crowdflow's own. See :doc:`buildings` in the manual.
     """
     feedback = Stage(feedback)
     runs = Runs(
@@ -197,8 +199,8 @@ def _warn_of_lifts(site: Site, usage: pd.DataFrame, feedback: Feedback) -> None:
     riders = usage["people"][(usage["kind"] == LIFT) & usage["name"].isin(public)].sum()
     if riders:
         feedback.warn(
-            f"{riders:,.0f} people leave by lift. Most lifts must not be used in a fire. Mark "
-            "those as 'closed', and an evacuation lift as 'reserved'."
+            f"{riders:,.0f} people leave by lift. Most lifts must not be used in a fire, so mark "
+            "those as 'closed'. Mark an evacuation lift as 'reserved'."
         )
 
 

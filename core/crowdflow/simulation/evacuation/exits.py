@@ -68,9 +68,9 @@ def read_exits(
     widths = np.array(goals.widths)
     if design_flow is not None and np.isinf(widths).any():
         raise InputError(
-            f"{layer.label}: a design flow needs a width, and "
-            f"{layer.features(rows[np.isinf(widths)])} "
-            "is a polygon. Draw a line across the door, or give it a 'capacity' instead."
+            f"{layer.label}: a design flow needs a width, but some exits are polygons "
+            f"({layer.features(rows[np.isinf(widths)])}). Draw a line across each door, or give "
+            "it a 'capacity' instead."
         )
     _report_widths(layer, rows, names, goals, feedback)
     own = optional_numbers(layer, "capacity", 0.01, 1000, _FLOW)[rows]
@@ -135,7 +135,8 @@ def _report_widths(
     ]
     if assumed:
         feedback.warn(
-            f"{layer.label}: {layer.features(assumed)} is a point in no doorway, and is taken to "
-            f"be {goals.widths[rows.tolist().index(assumed[0])]:g} m wide. Give it a 'width', or "
+            f"{layer.label} has exit points that are not in a doorway "
+            f"({layer.features(assumed)}). Each is assumed to be "
+            f"{goals.widths[rows.tolist().index(assumed[0])]:g} m wide. Give it a 'width', or "
             "draw a line across the door."
         )

@@ -47,11 +47,15 @@ def read_occupants(layer: Layer, space: Walkable, densest: float, feedback: Feed
     counts = np.where(is_point, shapely.get_num_geometries(layer.shapes), np.nan)
     if find_field(layer.frame, COUNT) or not is_point[layer.present].all():
         given = read_numbers(
-            layer.frame, COUNT, layer.label, PEOPLE, remedy="Give each polygon its people."
+            layer.frame,
+            COUNT,
+            layer.label,
+            PEOPLE,
+            remedy="Give the number of people in each polygon.",
         )
         given = np.where(np.isnan(given), counts, given)
         for bad, cause in (
-            (given % 1 != 0, "is missing, or is no whole number of people. Correct it"),
+            (given % 1 != 0, "is missing, or is not a whole number of people. Correct it"),
             (
                 is_point & (given != counts) & (given > 0),
                 "puts several people on a point. Draw a polygon",
@@ -102,14 +106,15 @@ def _on_points(layer: Layer, rows: np.ndarray, space: Walkable, feedback: Feedba
     astray |= space.walled_off(ways)
     if astray.any():
         raise InputError(
-            f"{layer.label}: {layer.features(np.unique(row[tight][astray]))} stands outside the "
-            "area or inside an obstacle. Move it onto the walkable space."
+            f"{layer.label} has people who stand outside the area or inside an obstacle "
+            f"({layer.features(np.unique(row[tight][astray]))}). Move them onto the walkable "
+            "space."
         )
     if tight.any():
         points[tight] = shapely.get_coordinates(ways)[1::2]
         feedback.warn(
-            f"{layer.label}: moved to {CLEARANCE:g} m from a wall: "
-            f"{layer.features(np.unique(row[tight]))}."
+            f"{layer.label}: people who stood too near a wall were moved to {CLEARANCE:g} m from "
+            f"it: {layer.features(np.unique(row[tight]))}."
         )
     pairs = KDTree(points).query_pairs(_TOO_CLOSE, output_type="ndarray")
     if len(pairs):
@@ -142,8 +147,8 @@ def _in_polygon(
     if len(spots) < count:
         raise InputError(
             f"{layer.label}: {layer.features([row])} cannot hold {count:,} people. It has "
-            f"{free_area:,.1f} m² of walkable space, less any that other features fill, and the "
-            f"limit is {densest:g} people/m². Lower its '{COUNT}', or enlarge it."
+            f"{free_area:,.1f} m² of walkable space that other features do not fill, and the "
+            f"limit is {densest:g} people/m². Lower its '{COUNT}', or make it larger."
         )
     return spots
 

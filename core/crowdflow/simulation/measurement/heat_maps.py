@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
@@ -146,16 +146,22 @@ class HeatMaps:
         seconds = sum(part._sums[0].sum() for part in parts.values())
         if displaced > 0.01 * seconds:
             feedback.warn(
-                f"{displaced / seconds:.0%} of the time was spent in places narrower than a cell "
-                f"of {next(iter(parts.values()))._grid.cell:g} m, and is shown in the nearest "
-                "cells. Use smaller cells."
+                f"People spent {displaced / seconds:.0%} of their time in places narrower than a "
+                f"cell of {next(iter(parts.values()))._grid.cell:g} m. That time is shown in the "
+                "nearest cells. Use smaller cells."
             )
         own = {level: part._maps() for level, part in parts.items()}
+
+        def joined(part: Callable[[Maps], Raster]) -> Raster:
+            return Raster.of_levels({level: part(maps) for level, maps in own.items()})
+
         return Maps(
-            *(
-                Raster.of_levels({level: getattr(maps, field.name) for level, maps in own.items()})
-                for field in fields(Maps)
-            )
+            density=joined(lambda maps: maps.density),
+            visits=joined(lambda maps: maps.visits),
+            peak_density=joined(lambda maps: maps.peak_density),
+            mean_speed=joined(lambda maps: maps.mean_speed),
+            density_sd=joined(lambda maps: maps.density_sd),
+            walkable_area=joined(lambda maps: maps.walkable_area),
         )
 
     def _maps(self) -> Maps:

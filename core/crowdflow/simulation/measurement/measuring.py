@@ -31,7 +31,7 @@ from .voronoi import voronoi_densities
 
 @dataclass(frozen=True)
 class Measurements(Maps):
-    """The result of :func:`measure_trajectories`, which lists its parts."""
+    """The result of :func:`measure_trajectories`."""
 
     crossings: gpd.GeoDataFrame
     flows: gpd.GeoDataFrame
@@ -54,14 +54,18 @@ def measure_trajectories(
     level_field: str | None = None,
     feedback: Feedback | None = None,
 ) -> Measurements:
-    """Count at lines, follow the density in areas, find conflicts, and make the rasters.
+    """Measure flows, densities and conflicts in simulated or recorded trajectories.
 
-    Each run is measured from its first position to its last. ``floor`` and ``obstacles`` give the
-    rasters their NoData, and leave obstacles out of the areas' sizes. With ``voronoi``, the areas
-    also get their Voronoi density.
+    Each run is measured from its first position to its last. ``floor`` and ``obstacles`` decide
+    where the rasters have no data. Obstacles do not count in the size of an area.
 
-    Trajectories that have levels are measured on each level by itself. ``level_field``, or else
-    ``level``, gives the level of the other layers' features; one without it is on every level.
+    Trajectories with levels are measured separately on each level. A feature of another layer that
+    has no level is on every level.
+
+    References
+    ----------
+    The Voronoi density is that of Steffen and Seyfried (2010), and a test compares it with PedPy's.
+    See :doc:`simulation` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The period", period, 1)
@@ -76,7 +80,9 @@ def measure_trajectories(
         optional_layer(obstacles, "obstacles", [POLYGONS, LINES], feedback, crs),
     )
     if voronoi and drawn.zones is None:
-        raise InputError("The Voronoi density is measured in counting areas. Give some.")
+        raise InputError(
+            "The Voronoi density is measured in counting areas. Add a layer of counting areas."
+        )
     levels = _by_level(walks, drawn, level_field or LEVEL)
     floors = {level: _floor(walks, own, level) for level, own in levels.items()}
     everywhere = shapely.geometrycollections([own.shape for own in floors.values()])
@@ -196,7 +202,8 @@ def _floor(walks: Walks, drawn: _Drawn, level: Key) -> Walkable:
     if strays > 0.01:
         raise InputError(
             f"{strays:.0%} of the recorded positions lie off the floor or inside obstacles. Draw "
-            "the floor round all the trajectories, give no floor, or check the layers' CRS."
+            "the floor around all the trajectories, leave the floor blank, or check the layers' "
+            "CRS."
         )
     return space
 

@@ -8,7 +8,7 @@ import os
 import re
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -31,6 +31,7 @@ LAB_CRS = "EPSG:32631"
 """For positions on a laboratory's own grid: any CRS in metres serves."""
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+_Value = TypeVar("_Value", float, str)
 _IDS, _TIMES = ("id", "person", "pedestrian"), ("t", "time", "seconds")
 _FURTHEST = 1e8
 _MOST_POSITIONS = 50_000_000
@@ -44,10 +45,15 @@ def import_trajectories(
     crs: object = None,
     feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Read recorded walks into the form that simulations write.
+    """Convert recorded trajectories to the format that simulations write.
 
-    A text file has the columns id, frame, x and y; its comments may give the frame rate and the
-    unit. A table or a point layer has ``id``, and ``frame`` or ``t`` in seconds.
+    A text file needs the columns id, frame, x and y. Its comments may give the frame rate and the
+    unit. A table or a point layer needs ``id``, and either ``frame`` or ``t`` in seconds.
+
+    References
+    ----------
+    The text format is that of Jülich's pedestrian dynamics data archive. See
+    :doc:`inputs-and-outputs` in the manual.
     """
     feedback = Stage(feedback)
     if source is None:
@@ -79,10 +85,15 @@ def export_trajectories(
     *,
     feedback: Feedback | None = None,
 ) -> None:
-    """Write one run as text that PedPy's ``load_trajectory_from_txt`` reads.
+    """Write one run as a text file that PedPy's ``load_trajectory_from_txt`` can read.
 
-    Rows are on whole frames, so a last position that falls between two is not written. Where
-    the lines have levels, z is the level and not a height.
+    There is a row for each whole frame, so a last position between two frames is not written. If
+    the lines have levels, z is the level, and not a height.
+
+    References
+    ----------
+    The format is that of Jülich's pedestrian dynamics data archive. See :doc:`inputs-and-outputs`
+    in the manual.
     """
     walks = read_walks(trajectories, Stage(feedback))
     if run not in walks.runs:
@@ -109,9 +120,12 @@ def export_trajectories(
         )
 
 
-def _agreed(label: str, what: str, given: object, stated: object) -> Any:
+def _agreed(label: str, what: str, given: _Value | None, stated: _Value | None) -> _Value | None:
     if given is not None and stated is not None and given != stated:
-        raise InputError(f"{label} states the {what} {stated}, but {given} was given. Give none.")
+        raise InputError(
+            f"{label} states the {what} {stated}, but {given} was given. Leave that parameter "
+            "blank."
+        )
     return stated if given is None else given
 
 
@@ -133,7 +147,7 @@ def _metric(crs: object, feedback: Feedback) -> CRS:
 def _from_points(points: gpd.GeoDataFrame, feedback: Feedback) -> tuple[str, pd.DataFrame, CRS]:
     layer = checked_layer(points, "positions", [POINTS], feedback)
     person = require_field(
-        points, find_field(points, *_IDS) or "id", layer.label, "It must say who."
+        points, find_field(points, *_IDS) or "id", layer.label, "It must identify each person."
     )
     clock = find_field(points, *_TIMES)
     remedy = "Give each position a 'frame', or a time 't' in seconds."
@@ -208,14 +222,17 @@ def _as_lines(label: str, rows: pd.DataFrame, crs: CRS, feedback: Feedback) -> g
         who = some_of(rows["id"][steps == 0].unique())
         raise InputError(f"{label} has two positions at one time for the ids {who}. Keep one.")
     if steps.isna().all():
-        raise InputError(f"{label} has no one with two positions. Check its columns.")
+        raise InputError(f"{label} has no person with two positions or more. Check its columns.")
     usual = steps[steps < 1.5 * steps.quantile(0.5, "lower")]
     interval = float(f"{usual.mean():.9g}")
     if np.ptp(rows["t"]) / interval > _MOST_POSITIONS or steps.sum() / interval > _MOST_POSITIONS:
         raise InputError(f"{label} spans over {_MOST_POSITIONS:,} frames. Check its times.")
     uneven = (np.abs(steps / interval - 1) > 0.05).sum()
     if uneven:
-        feedback.warn(f"{label}: {uneven:,} gaps or uneven steps were filled in at {interval:g} s.")
+        feedback.warn(
+            f"{label}: {uneven:,} gaps or uneven time steps were interpolated, at steps of "
+            f"{interval:g} s."
+        )
 
     people, brief = [], []
     for person, walk in rows.groupby("id"):

@@ -36,7 +36,7 @@ _IDENTIFIED = 0.25
 
 @dataclass(frozen=True)
 class WalkingFit:
-    """``pooled`` has a row for each type and parameter; ``individuals`` one for each person."""
+    """The result of :func:`calibrate_walking`."""
 
     parameters: WalkingParameters
     pooled: pd.DataFrame
@@ -90,11 +90,14 @@ def calibrate_walking(
     least_speed: float = 0.5,
     feedback: Feedback | None = None,
 ) -> WalkingFit:
-    """Fit Nomad to each person, and to each type as a whole, in which each keeps their own free
-    speed.
+    """Fit the Nomad walking model to recorded trajectories.
 
-    The direction that someone wants is towards where they are ``look_ahead`` metres later.
-    Steps slower than ``least_speed`` are left out: "in front" means little for someone who sways.
+    It fits each person separately, and each type of person as a group. In the group fit, each
+    person keeps their own free speed.
+
+    References
+    ----------
+    Daamen and Hoogendoorn (2012), equation 2. See :doc:`buildings` in the manual.
     """
     feedback = Stage(feedback)
     check_number("The look ahead", look_ahead, 0.5)
@@ -113,9 +116,8 @@ def calibrate_walking(
         )
     if not enough.all():
         feedback.warn(
-            f"{walks.layer.label}: these walks are too short to fit, and count only as neighbours "
-            "of the others: "
-            f"{walks.layer.features(~enough)}."
+            f"{walks.layer.label}: these walks are too short to fit: "
+            f"{walks.layer.features(~enough)}. They are used only as neighbours of other people."
         )
 
     rows = []
@@ -153,10 +155,9 @@ def calibrate_walking(
                 feedback.info(f"{kind}: {name} = {value:.3g} ± {error:.2g}")
             else:
                 feedback.warn(
-                    f"The data cannot identify {name} for '{kind}' ({value:.3g} ± {error:.2g}); "
-                    "the "
-                    f"file holds the paper's {_PAPER[name]:g}. It needs both free walking and "
-                    "encounters."
+                    f"The data cannot identify {name} for '{kind}' ({value:.3g} ± {error:.2g}), "
+                    f"so the file holds the paper's value, {_PAPER[name]:g}. To fit it, record "
+                    "both free walking and people who meet."
                 )
         types.append(WalkerType(kind, len(own), estimates))
     pooled = pd.DataFrame(

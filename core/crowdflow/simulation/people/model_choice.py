@@ -109,8 +109,8 @@ def read_walking(
         doubtful = [name for name, estimate in kind.estimates.items() if not estimate.identified]
         if doubtful:
             feedback.warn(
-                f"For '{key}', {', '.join(doubtful)} could not be fitted, and have the paper's "
-                "values."
+                f"For '{key}', {', '.join(doubtful)} could not be fitted. The paper's values are "
+                "used instead."
             )
     population = Population(mix, None, feedback, own)
     rows = [

@@ -164,8 +164,8 @@ def _parts_of(mix: str, items: list[Item]) -> np.ndarray:
         shares[rest] = 100 - np.nansum(shares)
     if not abs(shares.sum() - 100) <= 2:
         raise InputError(
-            f"The shares in the population '{mix}' add up to {np.nansum(shares):g}%. Say who all "
-            "the people are, such as 'adults:70%, elderly:30%'."
+            f"The shares in the population '{mix}' add up to {np.nansum(shares):g}%. They must "
+            "add up to 100%, as in 'adults:70%, elderly:30%'."
         )
     return shares
 

@@ -37,7 +37,7 @@ _SQUEEZED_CLEARANCE = 0.05
 
 @dataclass(frozen=True)
 class Crowding(Simulation):
-    """``people`` also has ``force`` (their highest, in N), ``mean_force`` and ``density``."""
+    """The result of :func:`crowding_forces`."""
 
     peak_force: Raster
     danger: gpd.GeoDataFrame
@@ -59,8 +59,15 @@ def crowding_forces(
     trajectories: Trajectories = True,
     feedback: Feedback | None = None,
 ) -> Crowding:
-    """People settle for 5 s. Then they make for the nearest exit or, with none, stand for
-    ``duration``.
+    """Estimate the force on each person in a very dense crowd.
+
+    People first settle for 5 s. Then they press towards the nearest exit. If there are no exits,
+    they stand for ``duration`` seconds.
+
+    References
+    ----------
+    Song et al. (2019), equation 14, with bodies of three circles. See :doc:`buildings` in the
+    manual.
     """
     feedback = Stage(feedback)
     runs = Runs(seed=seed, replications=replications, trajectories=trajectories)
@@ -88,7 +95,9 @@ def crowding_forces(
     over = result.people["force"] > limit
     feedback.info(f"The highest force is {result.people['force'].max():.0f} N.")
     if over.any():
-        feedback.warn(f"{over.sum():,} of {len(over):,} people bear more than {limit:g} N.")
+        feedback.warn(
+            f"The force on {over.sum():,} of {len(over):,} people is more than {limit:g} N."
+        )
     raster = Raster(peak, grid, "N", result.density.tags)
     return Crowding(
         **vars(result), peak_force=raster, danger=_danger(gauged.peak, grid, limit, site.area)

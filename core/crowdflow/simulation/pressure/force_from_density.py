@@ -28,7 +28,14 @@ EQUATIONS = {
 def force_from_density(
     density: RasterSource, clothing: str = "winter", *, feedback: Feedback | None = None
 ) -> Raster:
-    """Newtons in each cell; 0 below the density at which bodies touch."""
+    """Convert a density raster into the force on a person, in newtons.
+
+    The force is 0 below the density at which bodies touch.
+
+    References
+    ----------
+    Song et al. (2019), equation 15. See :doc:`buildings` in the manual.
+    """
     feedback = Stage(feedback)
     check_choice("The clothing", clothing, list(EQUATIONS))
     raster, equation = load_raster(density, "density", "people/m2"), EQUATIONS[clothing]
@@ -36,12 +43,13 @@ def force_from_density(
     beyond = (raster.values > equation.highest).sum()
     if beyond:
         feedback.warn(
-            f"{beyond:,} cells hold more than {equation.highest:g} people/m², where the equation "
-            "ends. Their forces are extrapolated. Cells under 1 m overstate densities."
+            f"{beyond:,} cells hold more than {equation.highest:g} people/m², which is beyond the "
+            "range of the equation. Their forces are extrapolated. If your cells are smaller "
+            "than 1 m, they overstate densities, so use larger ones."
         )
     if not (force > 0).any():
         feedback.info(
-            f"No cell reaches {equation.lowest:g} people/m², where bodies begin to press. A mean "
-            "over a whole run hides its peaks, so use the peak density."
+            f"No cell reaches {equation.lowest:g} people/m², the density at which bodies begin to "
+            "press on each other. If this is a mean density, use the peak density instead."
         )
     return replace(raster, values=force, unit="N")

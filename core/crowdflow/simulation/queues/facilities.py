@@ -99,15 +99,15 @@ def read_facilities(
         twins = found.setdefault(name_key(names[row]), [])
         if twins and (kind == "place" or twins[0].kind != kind):
             raise InputError(
-                f"{where} repeats the name '{names[row]}', as only counters, gates or the doors "
-                "of one vehicle may. Rename it."
+                f"{where} repeats the name '{names[row]}'. Only counters, gates, and the doors of "
+                "one vehicle may share a name. Rename it."
             )
         own = {name: values[row] for name, values in numbers.items()}
         if kind == "place":
             if not np.isnan([own["service"], own["headway"]]).all():
                 feedback.warn(
-                    f"{where} is a place, where no one waits, so its 'service' or 'headway' is not "
-                    "used. Give it the 'type' counter, gate or vehicle."
+                    f"{where} has the type 'place', where no one waits, so its 'service' or "
+                    "'headway' is not used. Give it the 'type' counter, gate or vehicle."
                 )
             twins.append(
                 Facility(
@@ -118,8 +118,8 @@ def read_facilities(
             twins.append(_vehicle(layer, row, names[row], own, goals, clock))
             if (twins[0].headway, *twins[0].times) != (twins[-1].headway, *twins[-1].times):
                 raise InputError(
-                    f"{where} repeats the name '{names[row]}' with another timetable. Give the "
-                    "doors of one vehicle the same times, and another vehicle another name."
+                    f"{where} repeats the name '{names[row]}' with a different timetable. Give "
+                    "all doors of one vehicle the same times, and give each vehicle its own name."
                 )
         else:
             twins.append(_server(layer, row, names[row], kind, own, goals, where))
@@ -171,8 +171,8 @@ def _server(
         or shape.length < 0.1
     ):
         raise InputError(
-            f"{where} is a {kind}. Draw it as one line, from where people are served back along "
-            "their queue."
+            f"{where} is a {kind}. Draw it as one line that starts where people are served, and "
+            "follows their queue."
         )
     points = shapely.get_coordinates(shapely.remove_repeated_points(shape))
     first, last = (way / np.hypot(*way) for way in (points[0] - points[1], points[-1] - points[-2]))
@@ -218,7 +218,10 @@ def _vehicle(
             f"{where} needs a timetable: a 'headway' of 1 s or more, or 'times' such as '60, 300'."
         )
     if own["capacity"] < 1:
-        raise InputError(f"{where} has no room. Give a 'capacity' of 1 or more, or leave it blank.")
+        raise InputError(
+            f"{where} has no room for passengers. Give a 'capacity' of 1 or more, or leave it "
+            "blank."
+        )
     headway = own["headway"] if own["headway"] >= 1 else np.inf
     times = np.sort(moments or [headway])
     goal = goals.add(layer, row, "vehicle", name, twin=True)
@@ -240,8 +243,8 @@ def _vehicle(
         free &= np.abs(across) > door.length / 2 + 0.4
     if not free.any():
         raise InputError(
-            f"{where} has no room for people to wait in the manner {manner}. Widen the space "
-            "before it."
+            f"{where} has no room for people to wait in the manner {manner}. Widen the space in "
+            "front of it."
         )
     slots = slots[free][np.argsort(np.hypot(across, out)[free], kind="stable")]
     capacity, stop = (

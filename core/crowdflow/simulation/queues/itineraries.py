@@ -34,9 +34,7 @@ from .visiting import Queues
 
 @dataclass(frozen=True)
 class Queueing(Account):
-    """``services`` has each visit, ``waiting`` each facility, and ``queue_lengths`` each 5 s of
-    each.
-    """
+    """The result of :func:`simulate_queues`."""
 
     services: pd.DataFrame
     waiting: gpd.GeoDataFrame
@@ -70,13 +68,14 @@ def simulate_queues(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> Queueing:
-    """Walk each group's ``count`` along its ``route``: ``stair > ticket machine > gate``.
+    """Simulate people who pass counters, gates and vehicle doors, and measure their queues.
 
-    Moments are seconds from the start, or times such as ``08:15``. The run starts at
-    ``start_time``, or else at the first such time.
+    Each row of ``itineraries`` sends ``count`` people along its ``route``, such as ``stair > ticket
+    machine > gate``. Write times as seconds from the start, or as a time of day such as ``08:15``.
 
-    In a building of several storeys, ``level_field`` gives each feature's level, and
-    ``connectors`` join the levels. They and ``doors`` may open and close at a time.
+    References
+    ----------
+    The kinds of queue follow Okazaki and Matsushita. See :doc:`buildings` in the manual.
     """
     feedback = Stage(feedback)
     runs = Runs(
@@ -194,7 +193,9 @@ def _read_itineraries(
             )
         if len(keys) < 2 or any(known[key][0].kind == "vehicle" for key in keys[1:-1]):
             raise table.refusal(
-                row, route, "needs two stops or more, with a vehicle only first or last"
+                row,
+                route,
+                "needs two stops or more, and a vehicle can only be the first or the last",
             )
         if counts[row] % 1:
             raise table.refusal(row, count, "is not a whole number of people. Round it")
@@ -233,8 +234,8 @@ class _Hall(Trips):
                 )
                 if np.isinf(due).any():
                     raise InputError(
-                        f"People come by '{door.name}' after its last arrival. Add 'times', or a "
-                        "'headway'."
+                        f"People should arrive by '{door.name}' after its last arrival. Add later "
+                        "'times', or a 'headway'."
                     )
                 people["t_due"][origin == goal] = due
         return [Queues(crowd, self.legs, self.facilities, origin, random)]
@@ -245,9 +246,9 @@ class _Hall(Trips):
             door = line.facility
             if door.kind == "vehicle" and np.isinf(door.headway):
                 excuses[[visit.person for visit in (*line.coming, *line.waiting)]] = (
-                    f"missed the last vehicle at '{door.name}', or found it full. It comes "
-                    f"{door.times[-1]:g} s after the start. Add later 'times', or a 'headway'; "
-                    "write a time of day as 08:15"
+                    f"missed the last vehicle at '{door.name}', or found it full. The last one "
+                    f"comes {door.times[-1]:g} s after the start. Add later 'times', or a "
+                    "'headway'. Write a time of day as 08:15"
                 )
         return {
             **super().describe(crowd, behaviours),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
@@ -31,11 +31,20 @@ _POINT_MARK = 0.6  # m from its middle to its corners
 
 @dataclass(frozen=True)
 class Account(Simulation):
-    """``usage`` has a line for each exit, gate, connector, door and facility, with the ``people``
-    who passed it, their steady ``flow`` a second, their ``mean_wait`` and the ``max_queue``.
+    """The result of :func:`simulate`: a simulation, with the use of each gate and connector.
 
-    ``timeline`` has the ``flow`` and the ``queue`` of each in every 10 s, and ``occupancy`` the
-    people on each level. The other parts are for the report.
+    Attributes
+    ----------
+    occupancy
+        The number of people on each level over time.
+    floors
+        The floor of each level, as a polygon.
+    clock
+        Its ``start`` is the time of day at which the run starts, if there is one.
+    settings
+        The inputs in words, as the report lists them.
+    warnings
+        Every warning of the run.
     """
 
     usage: gpd.GeoDataFrame
@@ -92,8 +101,11 @@ class Setup:
         )
 
     def _settings(self, inputs: Mapping[str, object], scene: Scene, runs: int) -> dict[str, str]:
-        drawn = {field.name: getattr(self.layers, field.name) for field in fields(self.layers)}
-        drawn = {name: layer for name, layer in drawn.items() if isinstance(layer, pd.DataFrame)}
+        drawn = {
+            name: layer
+            for name, layer in vars(self.layers).items()
+            if isinstance(layer, pd.DataFrame)
+        }
         population, start = self.walking.population, scene.clock.start
         shares = zip(population.names, population.default)
         settings = {

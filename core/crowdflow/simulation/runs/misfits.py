@@ -32,13 +32,13 @@ def warn_of_misfits(runs: Sequence[Misfits], model: Model, feedback: Feedback) -
     on_steps, dense, seconds = np.sum(runs, axis=0)
     if on_steps:
         feedback.warn(
-            f"{on_steps:,.0f} people who avoid steps, such as wheelchair users, found no way "
-            "round them and were let over them, so their times are not realistic. Draw a ramp or "
-            "a level way."
+            f"{on_steps:,.0f} people who avoid steps, such as wheelchair users, found no route "
+            "without steps. The simulation let them use the steps, so their times are not "
+            "realistic. Draw a ramp or a level route."
         )
     if dense > _OFTEN * seconds:
         feedback.warn(
-            f"'{model.title}' suits sparse streets, of up to {model.densest:g} people/m², and "
-            f"people spent {dense / seconds:.0%} of their time in a denser crowd. It holds them "
-            "back far too much there. Use the default walking model."
+            f"'{model.title}' suits sparse streets, of up to {model.densest:g} people/m², but "
+            f"people spent {dense / seconds:.0%} of their time in a denser crowd. The model slows "
+            "them far too much there. Use the default walking model."
         )

@@ -94,7 +94,10 @@ def replicate(
     trajectories, count = settings.trajectories, settings.count(scene.filling.size)
     check_size(scene.filling.size, count)
     if count > settings.replications:
-        feedback.info(f"The run is repeated {count} times, so that single walks do not show.")
+        feedback.info(
+            f"The run is repeated {count} times, so that single walks do not show as lines in the "
+            "map."
+        )
     maps = HeatMaps.of_site(scene.site, scene.grid, settings.peak_period, spread=scene.spread)
     instruments = [maps, *instruments]
     gauges = [instrument.gauge for instrument in instruments]
@@ -253,11 +256,9 @@ def _warn_of_stuck(stuck: pd.Series, x: pd.Series, y: pd.Series, feedback: Feedb
     busiest = some_of((f"({a:.0f}, {b:.0f})" for a, b in places.value_counts().index), 3)
     feedback.warn(
         Serious(
-            f"{stuck.sum():,} of {len(stuck):,} people did not arrive, and have no t_end: "
-            f"{inside.sum():,} got stuck, near {busiest}, and {(stuck & ~inside).sum():,} never "
-            "got "
-            "in. "
-            "The people layer shows where they stood. Look for a narrow gap there, or try another "
-            "walking model."
+            f"{stuck.sum():,} of {len(stuck):,} people did not arrive, and have no t_end. Of "
+            f"these, {inside.sum():,} got stuck near {busiest}, and {(stuck & ~inside).sum():,} "
+            "could not enter. The people layer shows where they stood. Look for a narrow gap "
+            "there, or try another walking model."
         )
     )

@@ -76,17 +76,20 @@ def simulate(
     scheduler: str | None = None,
     feedback: Feedback | None = None,
 ) -> Account:
-    """Walk the people of an OD table through an area, until all have arrived or are stuck.
+    """Simulate the people of an OD table as they walk through an area.
 
-    They set out at random times within ``duration``, or within their row's ``start`` and ``end``,
-    and pass the ``targets`` that their row's ``via`` names. ``trajectories`` may be a function,
-    which is then given the lines in batches, and none are kept.
+    People set out at random times within ``duration``, or between the ``start`` and the ``end`` of
+    their row. They pass the ``targets`` that their row's ``via`` names. The run ends when all have
+    arrived or are stuck.
 
-    People also walk in a ``margin`` round the area, which the rasters leave out. With ``ground``
-    it is by default as wide as the gates need. Runs are added until the maps hold ``walks`` people.
+    ``connectors`` join the floors of a building. They can also join the street to the bridges and
+    underpasses of the ``ground``.
 
-    ``connectors`` join the floors of a building, whose levels ``level_field`` gives; or the street
-    and the bridges and underpasses of the ``ground``. They and ``doors`` may open and close.
+    References
+    ----------
+    The default walking model is Crowdflow's own. The others follow Berghauser Pont et al. (2023),
+    Nilsson et al. (2020), Daamen and Hoogendoorn (2012), and Okazaki and Matsushita. See
+    :doc:`simulation` in the manual.
     """
     feedback = Stage(feedback)
     runs = Runs(
@@ -157,7 +160,8 @@ def run_traffic(
         traffic.attract(layer, sights.temperament, sights.dwell)
     if traffic.has_fractions:
         feedback.info(
-            "The OD table has fractions of people, so each seed draws its own whole ones."
+            "The OD table has fractions of people. Each run rounds them up or down at random, by "
+            "its seed."
         )
     inputs = {"gates": gates, "trips": od, "targets": targets, "attractors": attractors}
     scene = setup.scene(site, traffic, timekeeper.clock())

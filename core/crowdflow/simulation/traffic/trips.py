@@ -105,7 +105,10 @@ def _timed(trips: pd.DataFrame, duration: float, feedback: Feedback) -> pd.DataF
             f"'start' no later than its 'end', and an 'end' of at most {LONGEST_DURATION:,} s."
         )
     if trips["end"].max() > duration:
-        feedback.info(f"People set out until {trips['end'].max():g} s, past the duration.")
+        feedback.info(
+            f"People set out until {trips['end'].max():g} s, which is later than the end of the "
+            "duration."
+        )
     return trips
 
 
@@ -113,7 +116,9 @@ def _shared_parts(floor: Floor, legs: list[list[int]], goals: Goals) -> list[np.
     """For each journey, the part of the floor at each entry spot from which it can be walked."""
     titles = list(goals.numbers)
     remedy = (
-        "add a connector that runs that way" if len(goals.site.levels) > 1 else "widen the area"
+        "add a connector that runs in that direction"
+        if len(goals.site.levels) > 1
+        else "widen the area"
     )
     parts_of = [floor.parts(goal) for goal in range(len(titles))]
     leading_to = [floor.leading_to(goal) for goal in range(len(titles))]
@@ -152,7 +157,7 @@ def report_arrivals(
             f"{name} ({n:,.0f} people, up to {most:.0f} s)" for name, (n, most) in held.iterrows()
         )
         feedback.warn(
-            f"Demand exceeded what could get in, and people queued outside for over "
-            f"{_LONG_WAIT:g} s at {gates}. These queues are not in the rasters; see the field "
-            "'wait'."
+            f"More people came than could enter, and they queued outside for over {_LONG_WAIT:g} "
+            f"s at {gates}. These queues are not in the rasters. The field 'wait' gives each "
+            "person's time in them."
         )
