@@ -122,13 +122,16 @@ def write() -> None:
             theirs[LOGS] >= 0.5,
         ),
         pages.target(
-            "Melbourne with the counts shuffled ten times, highest R²",
+            "Melbourne with the counts shuffled at random: the highest R² of ten trials",
             "0.05 or less",
             f"{max(shuffled):.2f}",
             max(shuffled) <= 0.05,
         ),
         pages.target(
-            "Made-up counts, worst coefficient's error", "10% or less", f"{error:.0%}", error <= 0.1
+            "Counts made from a known equation: the largest error in a coefficient",
+            "10% or less",
+            f"{error:.0%}",
+            error <= 0.1,
         ),
         *(
             pages.target(

@@ -194,7 +194,10 @@ def _targets(
     ordered = (lanes["through"] == 480) & (lanes["order"] > 1.5 * lanes["chance"])
     return pages.measured(
         pages.target(
-            "Frantzich: error in total time, worst door", "within 10%", f"{late:.1%}", late <= 0.1
+            "Frantzich's corridor: error in the total time, at the worst door",
+            "within 10%",
+            f"{late:.1%}",
+            late <= 0.1,
         ),
         pages.target(
             "Jülich: exit flows, mean error", "12%", f"{errors.mean():.1%}", errors.mean() <= 0.12
@@ -203,19 +206,21 @@ def _targets(
             "Jülich: exit flows, worst error", "20%", f"{errors.max():.1%}", errors.max() <= 0.2
         ),
         pages.target(
-            "Jülich: RMS error of speed in m/s, run by run and against the curve",
+            "Jülich: RMS error of the speed in m/s, against each run and against the "
+            "speed-density curve",
             "0.15 m/s RMS",
             "{:.2f} and {:.2f}".format(*speeds),
             max(speeds) <= 0.15,
         ),
         pages.target(
-            "0.5 m gap: fewest of 75 people through, of any seed",
+            "0.5 m gap: people who get through in the worst run, of 75",
             "75",
             str(gaps["through"].min()),
             gaps["through"].min() == 75,
         ),
         pages.target(
-            "Two ways: seeds of 10 with lanes (order 1.5 times chance) and no lock-up",
+            "Two-way flow: runs of 10 that form lanes (1.5 times the order by chance) and do not "
+            "jam",
             "10",
             str(ordered.sum()),
             ordered.all(),
@@ -224,7 +229,7 @@ def _targets(
             "Base cases: clean runs of 80", str(len(clean)), str(clean.sum()), clean.all()
         ),
         pages.target(
-            "Lund model in a ring: adults and elderly, worst",
+            "Lund model in a ring: the larger error of adults and elderly",
             "within 5%",
             f"{ring:.1%}",
             ring <= 0.05,

@@ -62,12 +62,12 @@ def _bridges(model: str) -> list[Row]:
     share, rank = other / changes.query("status == 'removed'")["base"].item(), _ranks(result)
     return [
         (
-            "Two bridges, one closed: its people who appear on the other",
+            "Two bridges, one closed: the share of its people who move to the other",
             model,
             pages.checked("Two bridges", f"{share:.0%}", 0.7 <= round(share, 6) <= 1),
         ),
         (
-            "… and the closure",
+            "Two bridges, one closed: the closure",
             model,
             pages.checked("Closure", _place_of(result, "Shut"), rank["Shut"] > rank["Base"]),
         ),

@@ -59,7 +59,7 @@ def _choices() -> None:
     found = f"{min(shares):.0%} to {max(shares):.0%} in ten seeds"
     rows = [
         (
-            "200 people, two inner doors 4 m apart: the further takes",
+            "200 people and two inner doors 4 m apart: the share who use the further door",
             pages.checked("Two doors", found, min(shares) >= 0.35),
         )
     ]
@@ -84,5 +84,5 @@ def _stadiums() -> None:
                     pages.checked(f"Stadium, {layout}, {station}", f"{last:.0f} s", last < 600),
                 )
             )
-    header = ("Gates", "The station lies off", "99% have reached it", "All have")
+    header = ("Gates", "The station is beyond", "99% have reached it", "All have")
     pages.fill("ground.md", "stadium", pages.table(header, rows))
