@@ -12,14 +12,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..errors import check_number
-from ..feedback import Feedback
+from ..feedback import Feedback, Serious
 from ..inputs.layers import LINES, POLYGONS, Layer
 from .drawing.levels import find_levels
-from .segments import Segments
+from .segments import Segments, components
 
 _FAR = 500.0
 _AS_NEAR = 1e-7
 _TO_A_TUNNEL, _TO_A_BRIDGE = 100.0, 25.0  # m that a street on the ground may be further off
+_TO_AN_ISLAND, _ON_IT = 100.0, 0.5  # m; a place that is drawn on an island is meant to be there
+_SMALL_ISLAND, _ISLAND_SHARE = 1000.0, 0.1  # m, and of the largest part
 _PIECE = 50.0
 
 
@@ -61,17 +63,35 @@ def points_of(layer: Layer, spacing: float = 0.0) -> tuple[np.ndarray, np.ndarra
     return shapely.get_coordinates(shapes, return_index=True)
 
 
-def attach(layer: Layer, segments: Segments, feedback: Feedback, spacing: float = 0.0) -> Places:
+def attach(
+    layer: Layer,
+    segments: Segments,
+    feedback: Feedback,
+    spacing: float = 0.0,
+    *,
+    off_islands: bool = False,
+) -> Places:
     """Tie each feature to the nearest point of the nearest segment, or of each that is as near.
 
-    A tunnel or a bridge takes a feature only if no street on the ground is nearly as close.
+    A tunnel or a bridge takes a feature only if no street on the ground is nearly as close. With
+    ``off_islands``, so does a small island. PST has no such rule, so its measures do not use it.
     """
     points, owner = points_of(layer, spacing)
     usable = np.ones(len(segments), bool) if segments.barred is None else ~segments.barred
     found = _nearest(points, segments, np.flatnonzero(usable))
     level = find_levels(segments.layer.frame, segments.layer.label, feedback)[segments.row]
-    if level.any() and not level[usable].all():
-        found = _from_the_ground(found, points, segments, np.where(usable, level, 1))
+    leeway = np.select([level < 0, level > 0], [_TO_A_TUNNEL, _TO_A_BRIDGE], 0.0)
+    ground = usable & (level == 0)
+    found = _on_better_streets(found, points, segments, leeway[found.segment], ground)
+    if off_islands:
+        island = _small_islands(segments)
+        before = island[found.segment]
+        leeway, rows = (
+            _TO_AN_ISLAND * (before & (found.offset > _ON_IT)),
+            owner[found.owner[before]],
+        )
+        found = _on_better_streets(found, points, segments, leeway, ground & ~island)
+        _report_islands(layer, rows, owner[found.owner[island[found.segment]]], feedback)
     places = found._replace(owner=owner[found.owner], rows=len(layer.frame))
     nearest = np.full(places.rows, np.inf)
     np.minimum.at(nearest, places.owner, places.offset)
@@ -94,22 +114,50 @@ def _nearest(points: np.ndarray, segments: Segments, among: np.ndarray) -> Place
     return places.at(places.offset <= least[which] + _AS_NEAR)
 
 
-def _from_the_ground(
-    found: Places, points: np.ndarray, segments: Segments, level: np.ndarray
+def _small_islands(segments: Segments) -> np.ndarray:
+    """The segments of short parts that are not joined to the rest, such as a station's
+    platforms.
+    """
+    part = components(segments.nodes, segments.nodes.max() + 1)[segments.nodes[:, 0]]
+    metres = np.bincount(part, segments.length)
+    return (metres < min(_SMALL_ISLAND, _ISLAND_SHARE * metres.max()))[part]
+
+
+def _report_islands(
+    layer: Layer, nearest: np.ndarray, left: np.ndarray, feedback: Feedback
+) -> None:
+    """``nearest`` are the rows whose nearest street is on an island, and ``left`` stay on one."""
+    moved = np.setdiff1d(nearest, left)
+    if len(moved):
+        feedback.info(
+            f"{layer.label} has features whose nearest path is not joined to the network "
+            f"({layer.features(moved)}). Their walks use the nearest street that is joined."
+        )
+    if len(left):
+        feedback.warn(
+            Serious(
+                f"{layer.label} has features on or near a path that is not joined to the network "
+                f"({layer.features(np.unique(left))}). Their walks cannot leave that path. Move "
+                "them, or draw the missing connection."
+            )
+        )
+
+
+def _on_better_streets(
+    found: Places, points: np.ndarray, segments: Segments, leeway: np.ndarray, among: np.ndarray
 ) -> Places:
-    off = level[found.segment] != 0
+    """Move each place to the nearest of some segments, if that is at most ``leeway`` further."""
+    off = leeway > 0
     doubtful = np.unique(found.owner[off])
-    if not len(doubtful):
+    if not len(doubtful) or not among.any():
         return found
     allowed = np.zeros(len(points))
-    allowed[found.owner[off]] = (
-        found.offset + np.where(level[found.segment] < 0, _TO_A_TUNNEL, _TO_A_BRIDGE)
-    )[off]
-    ground = _nearest(points[doubtful], segments, np.flatnonzero(level == 0))
-    ground = ground._replace(owner=doubtful[ground.owner])
-    ground = ground.at(ground.offset <= allowed[ground.owner])
-    kept = found.at(~np.isin(found.owner, ground.owner))
-    both = Places._make([*map(np.concatenate, zip(kept[:-1], ground[:-1])), found.rows])
+    allowed[found.owner[off]] = (found.offset + leeway)[off]
+    better = _nearest(points[doubtful], segments, np.flatnonzero(among))
+    better = better._replace(owner=doubtful[better.owner])
+    better = better.at(better.offset <= allowed[better.owner])
+    kept = found.at(~np.isin(found.owner, better.owner))
+    both = Places._make([*map(np.concatenate, zip(kept[:-1], better[:-1])), found.rows])
     return both.at(np.argsort(both.owner, kind="stable"))
 
 

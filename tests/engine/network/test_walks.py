@@ -53,6 +53,25 @@ def test_attractions_count_by_their_own_walk():
     assert list(found.polygons["metres"]) == [580, 420]
 
 
+PLATFORM = layer(
+    line(0, 0, 500, 0), line(500, 0, 1000, 0), line(480, 40, 520, 40), line(0, 300, 40, 300)
+)
+
+
+def test_a_walk_does_not_start_on_a_small_island_beside_a_street(log):
+    station, goal = points((500, 45)), points((1000, 0))
+    found = crowdflow.catchments(PLATFORM, station, [245], feedback=log)
+    assert list(found.polygons["metres"]) == [400]
+    assert list(crowdflow.distance_matrix(PLATFORM, goal, station, feedback=log)["metres"]) == [545]
+    assert "nearest path is not joined to the network (feature 0)" in log.notes
+
+
+def test_an_origin_that_can_only_be_on_an_island_is_named(log):
+    found = crowdflow.catchments(PLATFORM, points((500, 5), (20, 300)), [205], feedback=log)
+    assert list(found.polygons["metres"]) == [400, 40]
+    assert "near a path that is not joined to the network (feature 1)" in log.warnings
+
+
 def test_an_origin_far_from_the_streets_is_named(log):
     crowdflow.catchments(ROAD, points((500, 5), (500, 900)), [400], feedback=log)
     assert "far from any street (feature 1), by up to 900 m" in log.warnings

@@ -69,12 +69,16 @@ def catchments(
     )
     crs, net = segments.layer.crs, streets_of(segments, inwards=inwards)
     sources = checked_layer(origins, "origins", ANY_KIND, feedback, crs)
-    starts, goals, weights = attach(sources, segments, feedback), None, np.zeros(0)
+    starts, goals, weights = (
+        attach(sources, segments, feedback, off_islands=True),
+        None,
+        np.zeros(0),
+    )
     _warn_of_far(sources, starts, limits[0].limit, feedback)
     if attractions is not None:
         layer = checked_layer(attractions, "attractions", ANY_KIND, feedback, crs)
         goals, weights = (
-            attach(layer, segments, feedback),
+            attach(layer, segments, feedback, off_islands=True),
             read_weights(attractions, weight_field, layer.label, feedback),
         )
     ways = ways_in(goals, segments.length) if goals else (np.zeros(0), np.zeros(0))

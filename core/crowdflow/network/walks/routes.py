@@ -106,7 +106,7 @@ def _walks(
         checked_layer(frame, role, ANY_KIND, feedback, segments.layer.crs)
         for frame, role in zip(ends, ("origins", "destinations"))
     ]
-    starts, goals = (attach(layer, segments, feedback) for layer in layers)
+    starts, goals = (attach(layer, segments, feedback, off_islands=True) for layer in layers)
     most = _MOST_LINES if lines else _MOST_ROWS
     net = streets_of(segments, least_angle=route == ANGULAR, by_time=route == MINUTES)
     ways, found, sizes = ways_in(goals, segments.length), {}, [0]
