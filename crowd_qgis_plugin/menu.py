@@ -8,7 +8,13 @@ from functools import partial
 from pathlib import Path
 
 import processing
-from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
@@ -62,6 +68,13 @@ def _scene_layers() -> dict[str, object]:
     }
 
 
+def only_inputs(algorithm: str, layers: dict[str, object]) -> dict[str, object]:
+    """One algorithm's output may have the name of another's input, as GROUND has."""
+    parameters = QgsApplication.processingRegistry().algorithmById(algorithm).parameterDefinitions()
+    inputs = {own.name() for own in parameters if not own.isDestination()}
+    return {name: layer for name, layer in layers.items() if name in inputs}
+
+
 def _open_chain(provider: QgsProcessingProvider, name: str) -> None:
     open_in_designer(provider.algorithm(name))
 
@@ -98,8 +111,8 @@ class Menu:
     def _add(menu: QMenu, title: str, action: Callable[[], object]) -> None:
         menu.addAction(tr(title)).triggered.connect(lambda _checked=False: action())
 
-    def _dialog(self, algorithm: str, parameters: dict[str, object]) -> None:
-        self._open = processing.createAlgorithmDialog(algorithm, parameters)
+    def _dialog(self, algorithm: str, layers: dict[str, object]) -> None:
+        self._open = processing.createAlgorithmDialog(algorithm, only_inputs(algorithm, layers))
         self._open.show()
 
     def _place_dialog(self, algorithm: str) -> None:

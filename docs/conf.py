@@ -19,6 +19,7 @@ add_module_names = False
 napoleon_use_ivar = True
 myst_heading_anchors = 3
 html_theme = "furo"
+html_static_path, html_css_files = ["static"], ["manual.css"]
 html_copy_source = html_show_copyright = False
 
 

@@ -67,7 +67,10 @@ def engine_help() -> str:
 
 
 def _wrapped(item: Input | Output) -> str:
-    return textwrap.fill(f"{item.title}. {item.text}".strip(), 84, break_on_hyphens=False)
+    """The title is left out if it only repeats the name."""
+    title = "" if item.title.upper().replace(" ", "_") == item.name else f"{item.title}."
+    text = f"{title} {item.text}".strip() or f"{item.title}."
+    return textwrap.fill(text, 84, break_on_hyphens=False)
 
 
 def _choices(item: Input | Output) -> Mapping[object, str]:

@@ -55,7 +55,8 @@ def _texts_in(node: ast.AST) -> Iterator[str]:
     if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
         return  # a docstring
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        yield node.value
+        numbers = itertools.count(1)
+        yield re.sub(r"\{\d\}", lambda _: f"%{next(numbers)}", node.value)  # for str.format
     elif isinstance(node, ast.JoinedStr):
         numbers = itertools.count(1)
         yield "".join(
@@ -73,7 +74,7 @@ def _texts_in(node: ast.AST) -> Iterator[str]:
 def _is_prose(text: str) -> bool:
     """And not a list of field names, an expression or a pattern."""
     words = re.findall(r"(?<![\w\\])[A-Za-z]{2,}(?![\w(])", text)
-    is_code = re.search(r"[\\|]|\bimport \w+;| = '|IS (NOT )?NULL", text)
+    is_code = re.search(r"[\\|]|^\w+\(|\(\*|^ogr:|\bimport \w+;| = '|IS (NOT )?NULL", text)
     is_a_sentence = re.search(r"[.:,]( |$)|^[A-Z][a-z]* |%\d", text)
     has_grammar = set(words) & {"a", "an", "the", "is", "are", "has", "no", "not", "in", "of"}
     return " " in text and len(words) > 1 and not is_code and bool(is_a_sentence or has_grammar)

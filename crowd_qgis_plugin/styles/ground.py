@@ -12,6 +12,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from .colours import map_colours
+from .order import fold_legend
 
 _BUILT = ("obstacle", "stair", "ramp", "escalator")
 _QUIET, _SIGNAL = "#dadada", "#a58fcf"
@@ -53,6 +54,7 @@ def plan(layer: QgsVectorLayer, _added: list[str]) -> None:
         if name in present and (look["cover"] or look["edge"])
     ]
     _apply(layer, rules)
+    fold_legend(layer, True)
 
 
 def _by_level() -> QgsFeatureRequest.OrderBy:

@@ -1,4 +1,4 @@
-"""The order of loaded results, which QGIS leaves to chance."""
+"""How loaded results appear in the Layers panel. QGIS leaves their order to chance."""
 
 from __future__ import annotations
 
@@ -16,6 +16,17 @@ def on_top(style: Style) -> Style:
 
 def under_rasters(style: Style) -> Style:
     return partial(_styled_and_moved, style, True)
+
+
+def fold_legend(layer: QgsMapLayer, folded: bool) -> None:
+    """QGIS itself folds the long legends, which may be those that are needed to read the map."""
+    QTimer.singleShot(0, partial(_fold, layer.id(), folded))
+
+
+def _fold(layer_id: str, folded: bool) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node is not None:
+        node.setExpanded(not folded)
 
 
 def move(layer_id: str, below_rasters: bool = False) -> None:

@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..compatibility import member
 from .colours import map_colours
+from .order import fold_legend
 from .scales import HEAT, SERVICE, change_classes, class_labels, colour_at, round_breaks
 from .vectors import Style
 
@@ -51,6 +52,7 @@ def crowding(layer: QgsRasterLayer, _added: list[str]) -> None:
         member("RasterResamplingMethod", "Bilinear", methods)
     )
     layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
+    fold_legend(layer, False)
 
 
 def change(unit: str, like: Sequence[Path] = ()) -> Style:
@@ -67,10 +69,12 @@ def comparison(files: list[Path]) -> list[Style]:
     """One scale for the densities, and one for their changes. Only the base starts shown."""
     changes = [file for file in files if file.stem.endswith(" change")]
     styles = crowding, change("people/m²", changes)
-    return [styles[0], *(_unticked(styles[file in changes]) for file in files[1:])]
+    return [styles[0], *(unticked(styles[file in changes]) for file in files[1:])]
 
 
-def _unticked(style: Style) -> Style:
+def unticked(style: Style) -> Style:
+    """For a raster that would hide another, or be taken for part of it."""
+
     def apply(layer: QgsRasterLayer, added: list[str]) -> None:
         style(layer, added)
         QTimer.singleShot(0, partial(_untick, layer.id()))  # it may not be in the legend yet

@@ -48,7 +48,10 @@ def numbers_in(layer: QgsVectorLayer, field: str) -> list[float]:
 
 
 def graduated(
-    unit: str | Mapping[str, str] = "", field: str | None = None, one_way: bool = False
+    unit: str | Mapping[str, str] = "",
+    field: str | None = None,
+    one_way: bool = False,
+    thinnest: float = 0.3,
 ) -> Style:
     """By ``field``, or the first one added. ``unit`` may depend on how the field's name ends.
 
@@ -67,7 +70,7 @@ def graduated(
         classes = []
         for rank, label in enumerate(class_labels(breaks, words)):
             share = rank / max(len(breaks), 1)
-            symbol = symbol_for(layer, colour_at(FLOW, share), 0.3 + 1.0 * share**2)
+            symbol = symbol_for(layer, colour_at(FLOW, share), thinnest + share**2)
             if one_way:
                 symbol.setWidth(0.2 + 2.4 * share**2)
                 symbol.symbolLayer(0).setOffset(0.15 + symbol.width() / 2)
@@ -109,7 +112,7 @@ def bands(field: str, size: float, opacity: float = 1.0) -> Style:
         for rank, value in enumerate(values):
             symbol = symbol_for(layer, colour_at(FLOW, 1 - 0.8 * rank / len(values)), size)
             symbol.setOpacity(opacity)
-            categories.append(QgsRendererCategory(value, symbol, f"within {value:g}"))
+            categories.append(QgsRendererCategory(value, symbol, f"{field} {value:g}"))
         layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
 
     return apply

@@ -15,5 +15,11 @@ class Routes(Algorithm):
     FUNCTION = "routes"
     INPUTS = access.walks(nearest=1)
     OUTPUTS = (
-        Features("OUTPUT", "Routes", access.PAIR_FIELDS, LINES, style=graduated("min", "minutes")),
+        Features(
+            "OUTPUT",
+            "Routes",
+            access.PAIR_FIELDS,
+            LINES,
+            style=graduated("min", "minutes", thinnest=0.9),
+        ),
     )

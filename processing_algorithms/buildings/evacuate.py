@@ -1,6 +1,6 @@
 from ...crowd_qgis_plugin.compatibility import POINTS, TABLE
 from ...crowd_qgis_plugin.styles.order import on_top
-from ...crowd_qgis_plugin.styles.rasters import heat
+from ...crowd_qgis_plugin.styles.rasters import heat, unticked
 from ...crowd_qgis_plugin.styles.vectors import plain
 from ..crowds import parameters as crowds
 from ..framework.algorithm import Algorithm
@@ -77,7 +77,7 @@ class Evacuate(Algorithm):
             "Where people are held up: the person-seconds per m² that they spend slower than 0.2 "
             "m/s, after they have started to move.",
             wanted=False,
-            style=heat("person-s/m²"),
+            style=unticked(heat("person-s/m²")),
         ),
         Features(
             "EXIT_USE",

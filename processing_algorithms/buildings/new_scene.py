@@ -4,11 +4,12 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingException
+from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingUtils
 
 from ...crowd_qgis_plugin.new_scene import write_scene
 from ...crowd_qgis_plugin.styles.on_load import style_on_load
 from ...crowd_qgis_plugin.styles.scene import for_drawing
+from ...crowd_qgis_plugin.translation import translated
 from ..framework.algorithm import Algorithm
 from ..framework.drafts import Drafts
 from ..framework.inputs import Choice, Crs
@@ -20,7 +21,12 @@ _OF_THE_USE = {
     "queues": ("facilities", "itineraries"),
     "traffic": ("gates", "od"),
 }
-_SCENE = Document("OUTPUT", "Scene", "A new GeoPackage.", "GeoPackage (*.gpkg)")
+_SCENE = Document(
+    "OUTPUT",
+    "Scene",
+    "A new GeoPackage. Choose a file, because QGIS deletes a temporary one when it closes.",
+    "GeoPackage (*.gpkg)",
+)
 
 
 class NewScene(Algorithm):
@@ -70,6 +76,12 @@ class NewScene(Algorithm):
                 "drawing is lost."
             )
         _SCENE.request(run)
+        if path.is_relative_to(QgsProcessingUtils.tempFolder()):
+            warning = (
+                "The scene is in a temporary file, which QGIS deletes when it closes. To keep "
+                "what you draw, run this again and choose a file."
+            )
+            run.feedback.pushWarning(translated(warning))
         names = ["area", "obstacles", "connectors", "doors"]
         names += [name for key, pair in _OF_THE_USE.items() if use in (key, "all") for name in pair]
         write_scene(run.folder / "scene.gpkg", names, crs)

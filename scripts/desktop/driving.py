@@ -10,9 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtWidgets import (
     QApplication,
+    QDialog,
     QDockWidget,
+    QLabel,
+    QScrollArea,
     QTextEdit,
 )
 from qgis.utils import iface
@@ -49,6 +53,13 @@ def opened(kind: type, title: str) -> Any:
         for w in QApplication.allWidgets()
         if isinstance(w, kind) and w.isVisible() and title in w.windowTitle()
     )
+
+
+def scroll_to(dialog: QDialog, title: str) -> Steps:
+    yield  # until the dialog has its new size
+    label = next(own for own in dialog.findChildren(QLabel) if own.text().startswith(title))
+    area = next(own for own in dialog.findChildren(QScrollArea) if own.isAncestorOf(label))
+    area.verticalScrollBar().setValue(label.mapTo(area.widget(), QPoint()).y() - 8)
 
 
 def log_of(dialog: Any) -> str:
@@ -112,8 +123,15 @@ def report(name: str = "report", page: Path | None = None) -> Steps:
 
 def save_and_reopen(name: str) -> Steps:
     project, path = QgsProject.instance(), str(FOLDER / f"{name}.qgz")
-    before = sorted(layer_names())
+    before, counts = sorted(layer_names()), _features_in_files()
     require(project.write(path) and project.read(path), "The project was not saved and read.")
     yield from picture(f"{name}-reopened")
     require(sorted(layer_names()) == before, "Layers were lost.")
     require(all(own.isValid() for own in project.mapLayers().values()), "A layer is broken.")
+    require(_features_in_files() == counts, "Features were lost.")
+
+
+def _features_in_files() -> dict[str, int]:
+    """QGIS does not save the features of temporary layers."""
+    layers = QgsProject.instance().mapLayers().values()
+    return {own.id(): own.featureCount() for own in layers if own.providerType() == "ogr"}

@@ -5,7 +5,13 @@ from __future__ import annotations
 import time
 
 import pyplugin_installer
-from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtWidgets import (
     QDialog,
 )
@@ -24,6 +30,7 @@ from .driving import (
     require,
     run,
     save_and_reopen,
+    scroll_to,
     show_only,
     until,
 )
@@ -38,7 +45,7 @@ ALTERNATIVES = {
     "CLOSED_STREETS": (
         "Building site",
         "Polygon",
-        ["((385870 6672200, 385960 6672200, 385960 6672300, 385870 6672300, 385870 6672200))"],
+        ["((385910 6672200, 385960 6672200, 385960 6672300, 385910 6672300, 385910 6672200))"],
     ),
 }
 
@@ -97,9 +104,12 @@ def alternatives() -> Steps:
     dialog = opened(QDialog, "Compare")
     dialog.setParameters({**drawn, "REPORT": str(FOLDER / "report.html")})
     dialog.resize(820, 800)
+    yield from scroll_to(dialog, "Alternatives: new streets")
     yield from picture("compare", dialog)
     yield from run(dialog, "1. ")
     yield from picture("compared", dialog)
+    warnings = (FOLDER / "report.html").read_text("utf-8").partition('id="warnings"')[2]
+    require(warnings.count("<li>") == 1, f"More than the warning about counts: {warnings}")
     dialog.close()
     close_panel("Results")
     yield from picture("all-results")
@@ -117,11 +127,22 @@ def alternatives() -> Steps:
 def estimate() -> Steps:
     choose("Estimate counts")
     dialog = opened(QDialog, "Estimate")
+    kept = {name: str(FOLDER / f"{name.lower()}.gpkg") for name in ("OUTPUT", "NEXT_SITES")}
+    project = QgsProject.instance()
+    dialog.setParameters(
+        {name: QgsProcessingOutputLayerDefinition(path, project) for name, path in kept.items()}
+    )
     dialog.resize(820, 800)
     yield from picture("estimate", dialog)
     yield from run(dialog, "order of the streets")
     dialog.close()
-    show_only("Estimated pedestrians", "Where to count next")
+    show_only(
+        *(
+            own.name()
+            for own in project.mapLayers().values()
+            if own.source().split("|")[0] in kept.values()
+        )
+    )
     yield from picture("next-sites")
 
 

@@ -23,6 +23,7 @@ from .driving import (
     require,
     run,
     save_and_reopen,
+    scroll_to,
     show_only,
 )
 
@@ -84,6 +85,7 @@ def layouts() -> Steps:
         {**ticked, "REPLICATIONS": 4, "REPORT": str(FOLDER / "station-report.html")}
     )
     dialog.resize(820, 800)
+    yield from scroll_to(dialog, "Layouts: other connectors")
     yield from picture("station-compare", dialog)
     yield from run(dialog, "1. ")
     print(log_of(dialog), flush=True)

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import processing
 import pytest
 from examples import algorithm
-from make_translation import update
+from make_translation import messages, plugin_texts, update
 from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -63,6 +63,17 @@ def test_a_translation_reaches_the_dialog_and_survives_an_update(tmp_path):
         ]
         texts += swedish.parameterDefinition("METHOD").options()
     assert [text for text in texts if text and not text.startswith("På svenska: ")] == []
+
+
+def test_every_sentence_is_recognised_and_keeps_its_values(tmp_path):
+    from crowdflow_qgis.crowd_qgis_plugin.translation import translated
+
+    sentences = [text for text in messages(plugin_texts()) if text.endswith(".")]
+    english = [re.sub(r"%(\d)", r"\1.5", text) for text in sentences]
+    with in_swedish(tmp_path, lambda text: f"«{text}»"):
+        swedish = list(map(translated, english))
+    assert len(english) > 400
+    assert swedish == [f"«{text}»" for text in english]
 
 
 class Log(QgsProcessingFeedback):

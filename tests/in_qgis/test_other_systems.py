@@ -167,6 +167,14 @@ def test_the_proxy_of_qgis_reaches_pip_and_not_the_log(tmp_path):
     assert "127.0.0.1:9" in said and "ss" not in said.replace("Downloads", "")
 
 
+def test_the_menu_puts_no_loaded_layer_into_an_output():
+    from crowdflow_qgis.crowd_qgis_plugin.menu import only_inputs
+
+    layers = {"AREA": "area_1", "GROUND": "ground_2"}
+    assert only_inputs("crowdflow:assess", layers) == layers
+    assert only_inputs("crowdflow:assessosm", layers) == {"AREA": "area_1"}
+
+
 def test_the_menu_loads_without_model_designer(monkeypatch):
     for name in ("processing.modeler.ModelerDialog", "processing.gui.ContextAction"):
         monkeypatch.setitem(sys.modules, name, None)

@@ -91,6 +91,13 @@ def test_a_new_scene_never_replaces_a_file_and_needs_metres(tmp_path):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["drawn"]
 
 
+def test_a_new_scene_warns_if_the_drawing_would_be_lost(tmp_path):
+    temporary, kept = Log(), Log()
+    run("newscene", temporary, CRS="EPSG:32635", OUTPUT="TEMPORARY_OUTPUT")
+    run("newscene", kept, CRS="EPSG:32635", OUTPUT=str(tmp_path / "scene.gpkg"))
+    assert "temporary file" in temporary.text and "temporary file" not in kept.text
+
+
 def test_another_level_field_and_a_layer_of_points_and_lines(tmp_path):
     ways = memory(
         "LineString", "(10 5, 16 5)", type=["stair"], from_level=[1], to_level=[0], width=[1.2]

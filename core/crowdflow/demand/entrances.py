@@ -36,7 +36,9 @@ def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedbac
     if level.ground:
         used = shapely.dwithin(doors.shapes, site.gate_line, _OFF_THE_FLOOR)
         used[used] = ~site.only_in_the_margin(doors.shapes[used])
-        feedback.info(f"{doors.label}: {used.sum():,} of {len(used):,} lie in or beside the area.")
+        feedback.info(
+            f"{doors.label}: {used.sum():,} of {len(used):,} entrances lie in or beside the area."
+        )
         off = used & ~shapely.dwithin(doors.shapes, site.space.standing_room, _OFF_THE_FLOOR)
         if off.any():
             feedback.warn(

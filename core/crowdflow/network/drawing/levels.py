@@ -21,12 +21,17 @@ _ON_THE_GROUND = ("building_passage", "covered", "passage", "avalanche_protector
 
 
 def find_levels(
-    lines: pd.DataFrame, label: str, feedback: Feedback, level_field: str | None = None
+    lines: pd.DataFrame,
+    label: str,
+    feedback: Feedback,
+    level_field: str | None = None,
+    *,
+    announce: bool = False,
 ) -> np.ndarray:
     """Each row's level: 0 on the ground, above it for bridges and below it for tunnels.
 
     Without ``level_field``, fields named ``layer``, ``bridge`` and ``tunnel`` are read as
-    OpenStreetMap means them.
+    OpenStreetMap means them. With ``announce``, the log says what was found in those.
     """
     if level_field:
         numbers = read_numbers(lines, level_field, label, negative=True)
@@ -55,11 +60,11 @@ def find_levels(
             )
         level = np.where(_is_level(numbers) & (numbers != 0), numbers, level).astype(np.int64)
         used.append(layer)
-    if level.any():
+    if announce and level.any():
         feedback.info(
-            f"{np.count_nonzero(level):,} lines are above or below the ground, according to the "
-            f"fields {', '.join(used)}. They are not joined to lines that they cross on other "
-            "levels."
+            f"{np.count_nonzero(level):,} lines are above or below the ground, according to "
+            f"{' and '.join(map(repr, used))}. They are not joined to lines that they cross on "
+            "other levels."
         )
     return level
 

@@ -63,7 +63,7 @@ def segment_map(
     check_number("The unlink distance", unlink_distance)
     layer = checked_layer(lines, "centre lines", [LINES], feedback)
     pieces = split_layer(layer)
-    draft = Draft.of(pieces, find_levels(lines, layer.label, feedback, level_field))
+    draft = Draft.of(pieces, find_levels(lines, layer.label, feedback, level_field, announce=True))
 
     parting.part_levels(draft)
     joining.join_all(draft, tolerance)
