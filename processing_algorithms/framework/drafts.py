@@ -93,8 +93,8 @@ def _copy_database(source: Path, target: Path) -> None:
             raise sqlite3.OperationalError("another program is writing to it")
 
     try:
-        with closing(sqlite3.connect(source, _PATIENCE)) as old:  # noqa: SIM117
-            with closing(sqlite3.connect(target, _PATIENCE)) as new:
+        with closing(sqlite3.connect(source, timeout=_PATIENCE)) as old:  # noqa: SIM117
+            with closing(sqlite3.connect(target, timeout=_PATIENCE)) as new:
                 old.backup(new, progress=give_up_if_locked)
     except sqlite3.Error as error:
         raise OSError(f"{target.name}: {error}") from None

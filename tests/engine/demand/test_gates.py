@@ -65,7 +65,8 @@ def test_stops_and_shops_in_the_area_send_and_receive_people_and_the_towns_other
     demand = crowdflow.od_matrix(STREET, AREA, HOUSES, ground=GROUND, entrances=doors, feedback=log)
     flows = demand.expected.groupby(["origin", "destination"])["count"].sum()
     assert (
-        list(demand.gates["gate"]) == ["G1", "G2", "a", "b", "c"] and "3 of 4 lie in" in log.notes
+        list(demand.gates["gate"]) == ["G1", "G2", "a", "b", "c"]
+        and "3 of 4 entrances lie in" in log.notes
     )
     assert (
         flows["a"].sum()
