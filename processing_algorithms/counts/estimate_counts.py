@@ -1,4 +1,5 @@
 from ...crowd_qgis_plugin.compatibility import LINES, POINTS, POLYGONS
+from ...crowd_qgis_plugin.styles.order import on_top
 from ...crowd_qgis_plugin.styles.vectors import graduated, plain
 from ..framework.algorithm import Algorithm
 from ..framework.inputs import Field, File, Number
@@ -121,7 +122,7 @@ class EstimateCounts(Algorithm):
             "after that count).",
             POINTS,
             wanted=False,
-            style=plain("#d55e00", 0.8, "rank"),
+            style=on_top(plain("#d55e00", 0.8, "rank")),
         ),
         Document(
             "MODEL_FILE",

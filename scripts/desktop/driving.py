@@ -58,7 +58,8 @@ def opened(kind: type, title: str) -> Any:
 def scroll_to(dialog: QDialog, title: str) -> Steps:
     yield  # until the dialog has its new size
     label = next(own for own in dialog.findChildren(QLabel) if own.text().startswith(title))
-    area = next(own for own in dialog.findChildren(QScrollArea) if own.isAncestorOf(label))
+    areas = [own for own in dialog.findChildren(QScrollArea) if own.isAncestorOf(label)]
+    area = max(areas, key=lambda own: own.verticalScrollBar().maximum())
     area.verticalScrollBar().setValue(label.mapTo(area.widget(), QPoint()).y() - 8)
 
 
@@ -99,7 +100,7 @@ def close_panel(name: str) -> None:
     iface.messageBar().clearWidgets()
 
 
-def report(name: str = "report", page: Path | None = None) -> Steps:
+def report(name: str = "report") -> Steps:
     """In Chromium, which goes nowhere but to the file."""
     flags = (
         "headless disable-gpu disable-quic no-first-run disable-background-networking "
@@ -115,7 +116,7 @@ def report(name: str = "report", page: Path | None = None) -> Steps:
     command = [
         "chromium",
         *(f"--{option}" for option in options),
-        (page or FOLDER / f"{name}.html").as_uri(),
+        (FOLDER / f"{name}.html").as_uri(),
     ]
     subprocess.run(command, check=True, capture_output=True, timeout=60)
     yield

@@ -51,7 +51,9 @@ def help_button() -> Steps:
     dialog.close()
     page = Path(browser.opened[0].toLocalFile())
     require(page.name == "assessosm.html" and page.is_file(), f"Help opened {page}.")
-    yield from report("help", page)
+    frame = f'<iframe src="{page.as_uri()}" width="1080" height="900"></iframe>'
+    (FOLDER / "help.html").write_text(frame)  # Chromium's picture of a scrolled page is blank
+    yield from report("help")
 
 
 def designer() -> Steps:
