@@ -101,7 +101,7 @@ def manners(tracks: pd.DataFrame) -> dict[str, float]:
     """
     bows = []
     for _, own in tracks.groupby("id"):
-        points = shapely.points(own[["x", "y"]])
+        points = shapely.points(own[["x", "y"]].to_numpy())
         bows.append(shapely.distance(points, shapely.shortest_line(points[0], points[-1])).max())
     pairs = tracks.merge(tracks, on="beat", suffixes=("", "2")).query("id != id2")
     pairs["apart"] = np.hypot(pairs["x"] - pairs["x2"], pairs["y"] - pairs["y2"])

@@ -1,10 +1,12 @@
 import re
+from pathlib import Path
 
 import pytest
-from scenes import ROOT
+
+import crowdflow
 
 STAGES = ("io", "network", "counts", "site", "demand", "simulation", "results")
-ENGINE = ROOT / "core" / "crowdflow"
+ENGINE = Path(crowdflow.__file__).parent
 
 
 @pytest.mark.parametrize("stage", STAGES[:-1])

@@ -158,8 +158,12 @@ def test_an_area_of_interest_reports_the_same_values_on_fewer_rows(log):
 def test_step_depths_match_networkx(streets, radius):
     graph = nx.Graph((a[0], b[0]) for a, b in oracle.turn_graph(streets).edges)
     graph.add_nodes_from(range(len(streets)))
-    depths = [nx.single_source_shortest_path_length(graph, s, radius) for s in range(len(streets))]
     for axial in (False, True):
+        if axial:  # a shaken grid may have lines that cross
+            graph.add_edges_from(streets.sindex.query(streets.geometry, "crosses").T.tolist())
+        depths = [
+            nx.single_source_shortest_path_length(graph, s, radius) for s in range(len(streets))
+        ]
         found = crowdflow.network_integration(streets, [radius], axial=axial)
         assert list(found.iloc[:, -3]) == [len(row) for row in depths]
         assert list(found.iloc[:, -2]) == [sum(row.values()) for row in depths]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scenes import CRS, ORIGIN, grid, layer, line, points, xy
 
@@ -33,6 +33,7 @@ def hill(tmp_path):
 
 
 @given(st.integers(0, 1000), st.integers(40, 400))
+@example(879, 354)
 def test_a_catchment_holds_the_metres_that_a_plain_search_reaches(seed, radius):
     streets = grid(5, jitter=25, keep=0.8, bends=0.5, seed=seed)
     graph, start = as_graph(streets), streets.geometry.iloc[0].coords[0]

@@ -188,4 +188,11 @@ def _land_along(lines: shapely.Geometry | None, reach: float) -> shapely.Geometr
     for part in shapely.get_parts(shapely.union_all([*strips, *bends])):
         holes = [ring for ring in part.interiors if shapely.Polygon(ring).area > _LARGEST_BLOCK]
         parts.append(shapely.Polygon(part.exterior, holes))
-    return shapely.multipolygons(shapely.get_parts(shapely.union_all(parts))) if parts else None
+    if not parts:
+        return None
+    land = shapely.union_all(parts)
+    shapely.prepare(land)
+    whole = shapely.get_parts(lines)
+    hooks = shapely.difference(whole[~shapely.covers(land, whole)], land)  # lost by simplifying
+    hooks = shapely.buffer(hooks[shapely.length(hooks) > 0.005], 0.05, quad_segs=1)
+    return shapely.multipolygons(shapely.get_parts(shapely.union_all([land, *hooks])))

@@ -239,7 +239,7 @@ def _for_the_budget(
         return _hours_saved(saver, found, list(own))
 
     if budget is not None:
-        near = shapely.dwithin(found.lines[:, None], found.lines, REACH.longest)
+        near = shapely.dwithin(found.lines[:, None], found.lines[None], REACH.longest)
         links, exact = best_set(alone, costs, budget, near, saved)
         if not links:
             cheapest = (
