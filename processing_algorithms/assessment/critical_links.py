@@ -1,9 +1,8 @@
-from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
+from ...crowd_qgis_plugin.compatibility import LINES
 from ...crowd_qgis_plugin.styles.order import on_top
 from ...crowd_qgis_plugin.styles.vectors import plain
 from ..framework.algorithm import Algorithm
 from ..framework.inputs import Number
-from ..framework.layer_inputs import Layer
 from ..framework.outputs import Features
 from . import parameters as chain
 
@@ -20,13 +19,7 @@ class CriticalLinks(Algorithm):
     FUNCTION = "critical_links"
     INPUTS = (
         *chain.PLACE[:3],
-        Layer(
-            "AREA",
-            "Where to look",
-            "A polygon. If blank, the whole network is searched.",
-            POLYGONS,
-            optional=True,
-        ),
+        chain.WHERE_TO_LOOK,
         Number("COUNT", "Results", "How many streets to list in the result.", 10),
         Number(
             "DEAD_ENDS",

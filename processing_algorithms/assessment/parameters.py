@@ -13,6 +13,13 @@ from ..network.parameters import SCHEDULER
 from ..prepare import parameters as prepare
 
 STREET_FIELDS = (*counts.STREET_FIELDS, *prepare.LEVEL_FIELDS)
+WHERE_TO_LOOK = Layer(
+    "AREA",
+    "Where to look",
+    "A polygon. If blank, the whole network is searched.",
+    POLYGONS,
+    optional=True,
+)
 PLACE = (
     Layer("STREETS", "Streets", "Centre lines, one for each street.", LINES, fields=[ALL_FIELDS]),
     Layer(

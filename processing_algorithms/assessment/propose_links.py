@@ -1,4 +1,4 @@
-from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
+from ...crowd_qgis_plugin.compatibility import LINES
 from ...crowd_qgis_plugin.styles.order import on_top
 from ...crowd_qgis_plugin.styles.vectors import plain
 from ..framework.algorithm import Algorithm
@@ -25,13 +25,7 @@ class ProposeLinks(Algorithm):
     FUNCTION = "propose_links"
     INPUTS = (
         *chain.PLACE[:3],
-        Layer(
-            "AREA",
-            "Where to look",
-            "A polygon. If blank, the whole network is searched.",
-            POLYGONS,
-            optional=True,
-        ),
+        chain.WHERE_TO_LOOK,
         Layer("NO_GO", "No-go areas", "Places or lines that no link may cross.", optional=True),
         Number(
             "LONGEST", "Longest link (m)", "The maximum length of the links that are tried.", 150.0

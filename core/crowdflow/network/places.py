@@ -15,7 +15,7 @@ from ..errors import check_number
 from ..feedback import Feedback, Serious
 from ..inputs.layers import LINES, POLYGONS, Layer
 from .drawing.levels import find_levels
-from .segments import Segments, components
+from .segments import Segments, connected_parts
 
 _FAR = 500.0
 _AS_NEAR = 1e-7
@@ -118,7 +118,7 @@ def _small_islands(segments: Segments) -> np.ndarray:
     """The segments of short parts that are not joined to the rest, such as a station's
     platforms.
     """
-    part = components(segments.nodes, segments.nodes.max() + 1)[segments.nodes[:, 0]]
+    part = connected_parts(segments.nodes)
     metres = np.bincount(part, segments.length)
     return (metres < min(_SMALL_ISLAND, _ISLAND_SHARE * metres.max()))[part]
 

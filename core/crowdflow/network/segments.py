@@ -112,6 +112,11 @@ def components(pairs: np.ndarray, count: int) -> np.ndarray:
     return connected_components(joins, directed=False)[1]
 
 
+def connected_parts(nodes: np.ndarray) -> np.ndarray:
+    """For each line, given by its two nodes, the number of the part that it belongs to."""
+    return components(nodes, nodes.max() + 1)[nodes[:, 0]]
+
+
 def split_layer(layer: Layer) -> Segments:
     """The straight segments of a line layer, without those of no length."""
     pieces = np.maximum(shapely.get_num_coordinates(layer.shapes) - 1, 0).sum()
@@ -146,7 +151,7 @@ def read_streets(streets: gpd.GeoDataFrame, feedback: Feedback, crs: CRS | None 
 
 def _warn_of_poor_joins(segments: Segments, feedback: Feedback) -> None:
     label, nodes = segments.layer.label, segments.nodes
-    sizes = np.bincount(components(nodes, nodes.max() + 1)[nodes[:, 0]])
+    sizes = np.bincount(connected_parts(nodes))
     apart = len(segments) - sizes.max()
     if apart:
         feedback.warn(

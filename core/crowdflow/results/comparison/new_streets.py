@@ -14,7 +14,7 @@ from ...inputs.layers import Layer
 from ...network.drawing.levels import find_levels
 from ...network.drawing.segment_map import segment_map
 from ...network.road_classes import CLASS_FIELDS
-from ...network.segments import Segments, components, number_nodes, split_layer
+from ...network.segments import Segments, connected_parts, number_nodes, split_layer
 from ...network.speed_limits import SPEED_FIELDS
 from .changes import REACH, added_layer
 
@@ -38,7 +38,7 @@ def with_new_streets(old: Segments, added: gpd.GeoDataFrame, log: Feedback) -> g
     nodes = number_nodes(np.concatenate([old_ends, new_ends]))
     pairs = pd.DataFrame(np.sort(nodes, axis=1))
     fresh = (~pairs.duplicated() & (pairs[0] != pairs[1])).to_numpy()[len(old_row) :]
-    part = components(nodes, nodes.max() + 1)[nodes[:, 0]]
+    part = connected_parts(nodes)
     if not np.isin(part[len(old_row) :][fresh], part[: len(old_row)]).any():
         raise InputError(
             f"{drawn.label} joins no street, or only repeats one. Draw it from one street to "
