@@ -7,9 +7,9 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any, Callable, TypeVar
 
 import numba
-from numba.extending import intrinsic
 
 from ..feedback import Feedback
+from .kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Workspace = TypeVar("Workspace")
@@ -47,21 +47,9 @@ def hot(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    try:
-        return _njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    except RuntimeError:  # no folder can be written, so it is compiled in every process
-        return _njit(nogil=True, error_model="numpy", **options)(function)
-
-
-@intrinsic
-def _trailing_zeros(_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
-
-    return word(word), generate
-
-
-trailing_zeros: Any = _trailing_zeros
+    compiled = _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    compiled._cache = KernelCache(compiled)
+    return compiled
 
 
 def on_all_cores(

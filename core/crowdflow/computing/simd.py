@@ -281,6 +281,14 @@ def _all_of(_context: Any, number: Any) -> Any:
     return own(own.item), generate
 
 
+@intrinsic
+def _trailing_zeros(_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return word(word), generate
+
+
 def new_rows(count: int, kind: type) -> np.ndarray:
     """A table of zeros for :func:`row` and :func:`put`. Each row begins a cache line."""
     room: np.ndarray = np.zeros((count + 1) * WIDTH, kind)
@@ -294,6 +302,8 @@ put: Any = _put
 """``put(table, number, values)`` stores such a row."""
 from_bits: Any = _from_bits
 """The inverse of ``as_bits``."""
+trailing_zeros: Any = _trailing_zeros
+"""``trailing_zeros(word)`` is the place of its lowest bit that is set."""
 all_of: Any = _all_of
 """``all_of(number)`` is 16 of it, as Wholes or as Reals."""
 places: Any = _places

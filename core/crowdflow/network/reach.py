@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import geopandas as gpd
 import numpy as np
 
-from ..computing.compiled import kernel, trailing_zeros
+from ..computing.compiled import kernel
+from ..computing.simd import trailing_zeros
 from ..feedback import Feedback, Stage
 from .attractions import origin_places
 from .links import limit_of

@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..computing.compiled import hot, inlined, trailing_zeros
+from ..computing.compiled import hot, inlined
+from ..computing.simd import trailing_zeros
 from .links import Links
 from .turns import MICRO
 

@@ -8,8 +8,9 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..computing.compiled import hot, kernel, on_all_cores, trailing_zeros
+from ..computing.compiled import hot, kernel, on_all_cores
 from ..computing.polygons import less, polygons_of
+from ..computing.simd import trailing_zeros
 from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.layers import LINES, POLYGONS, checked_layer, optional_layer

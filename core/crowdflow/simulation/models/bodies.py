@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...computing import simd
-from ...computing.compiled import inlined, trailing_zeros
-from ...computing.simd import Flags, Numbers
+from ...computing.compiled import inlined
+from ...computing.simd import Flags, Numbers, trailing_zeros
 from ..stepping.sight import Seen, stands, waits_to_leave
 from ..stepping.walkers import GONE
 from .interface import goes_first

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...computing import simd
-from ...computing.compiled import inlined, kernel, trailing_zeros
+from ...computing.compiled import inlined, kernel
+from ...computing.simd import trailing_zeros
 from ...site.walls import Walls, walls_across
 from .sight import seen_by
 
