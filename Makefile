@@ -4,7 +4,7 @@ PYTHON := .venv/bin/python
 IN_QGIS := scripts/in-qgis $(SYSTEM_PYTHON)
 ENGINE_SOURCE := $(shell find core -name '*.py')
 
-.PHONY: setup system demo test test-engine test-qgis lint manual translation zip bench validate generated desktop tutorial test-debian13 test-debian-testing test-packages
+.PHONY: setup system demo test test-engine test-qgis lint manual translation zip bench validate generated desktop tutorial test-debian13 test-debian-testing test-packages test-windows test-arm
 
 setup: .venv/compiled
 
@@ -16,24 +16,40 @@ system:
 	$(PYTHON) -m pip install --quiet --editable '.[dev]'
 	@touch $@
 
-# numba does not notice a change to a function that a cached kernel calls, so compile afresh.
+# This compiles only the kernels that an edit has reached.
 .venv/compiled: .venv/installed $(ENGINE_SOURCE)
-	find core -name '*.nb[ic]' -delete
 	$(PYTHON) core/engine_main.py compile
 	@touch $@
 
 demo: setup
 	$(IN_QGIS) scripts/demo.py build/demo
 
-# The two suites run side by side. Each prints when it has finished.
-test: setup manual
-	$(MAKE) --jobs=2 --keep-going --output-sync --no-print-directory test-engine test-qgis
+# The two suites run side by side, and each prints when it has finished. The engine's can be shared
+# among the cores, and so takes the time that the other leaves.
+# ONLY names areas: folders under tests/engine, or files without test_ and .py.
+AREAS = $(foreach area,$(ONLY),$(or $(wildcard tests/engine/$(area) tests/*/test_$(area).py tests/engine/*/test_$(area).py),\
+  $(error There are no tests of '$(area)')))
+tests_in = $(if $(ONLY),$(filter $(1)/%,$(AREAS)),$(1))
+test test-engine test-qgis: export OPENBLAS_NUM_THREADS = 1
+
+test: setup
+	$(MAKE) --jobs=2 --keep-going --output-sync --no-print-directory \
+	  $(if $(call tests_in,tests/engine),test-engine) $(if $(call tests_in,tests/in_qgis),test-qgis)
 
 test-engine: setup
-	$(PYTHON) -m pytest tests/engine
+	nice $(PYTHON) -m pytest --numprocesses auto --maxprocesses 4 --dist $(if $(ONLY),worksteal,loadfile) $(call tests_in,tests/engine)
 
 test-qgis: setup manual
-	$(IN_QGIS) -m pytest tests/in_qgis
+	$(IN_QGIS) -m pytest $(call tests_in,tests/in_qgis)
+
+# The engine and the plugin's set-up on a Python for Windows, under Wine; then the vector kernels on ARM.
+FIGURES := $(PYTHON) tests/other_systems/figures.py
+
+test-windows: setup
+	$(FIGURES) sweeps steps evacuations main_job | scripts/in-debian trixie scripts/test-windows $(AREAS)
+
+test-arm: setup
+	$(FIGURES) sweeps steps | scripts/in-debian trixie scripts/test-arm
 
 # QGIS 3.40 and Python 3.13; then QGIS 3.44.
 test-debian13:
@@ -90,5 +106,5 @@ validate: setup
 
 # The files that are derived from the algorithms' parameters.
 generated: setup
-	$(IN_QGIS) scripts/make_chains.py
+	QT_HASH_SEED=0 $(IN_QGIS) scripts/make_chains.py
 	$(IN_QGIS) scripts/make_reference.py docs/algorithms.md core/crowdflow/help/dialogs.json

@@ -1,26 +1,40 @@
-"""What the plugin runs in the engine's interpreter: ``serve`` for jobs, ``compile`` at set-up."""
+"""What the plugin runs in the engine's interpreter: ``serve`` for jobs, ``compile`` at set-up.
 
-import os
+An engine that cannot start replies ``no_room`` or ``no_library``, and ends.
+"""
+
+import json
 import sys
 from pathlib import Path
 
 
 def main() -> None:
     sys.path.insert(0, str(Path(__file__).resolve().parent))
-    from crowdflow_start import require_room
+    from crowdflow_start import lack_of_room, loading, private_pipes, require_room
 
-    require_room()
     if sys.argv[1:] == ["compile"]:
-        from crowdflow.worker.warm_up import warm_up
+        require_room()
+        with loading():
+            from crowdflow.worker.warm_up import warm_up
 
         warm_up()
         return
-    # Replies get a stream of their own, so that nothing a library prints can be taken for one.
-    replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
-    os.dup2(2, 1)
-    from crowdflow.worker.serving import serve
+    orders, replies = private_pipes()
 
-    serve(replies)
+    def reply(**cause: object) -> None:
+        replies.write(json.dumps(cause).encode() + b"\n")
+        replies.flush()
+
+    if lack := lack_of_room():
+        reply(no_room=lack)
+        require_room()
+    try:
+        with loading():
+            from crowdflow.worker.serving import serve
+    except ImportError as error:
+        reply(no_library=str(error))
+        raise
+    serve(orders, replies)
 
 
 if __name__ == "__main__":

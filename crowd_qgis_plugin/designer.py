@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtWidgets import QMessageBox, QWidget
 
-from .translation import translated
+from .translation import say
 
 
 def open_in_designer(chain: QgsProcessingModelAlgorithm) -> QWidget | None:
@@ -15,14 +15,16 @@ def open_in_designer(chain: QgsProcessingModelAlgorithm) -> QWidget | None:
     try:
         from processing.modeler.ModelerDialog import ModelerDialog
     except ImportError:
-        advice = (
-            "Open Model Designer from the Processing menu, and then open "
-            f"{chain.sourceFilePath()} in it."
+        advice = say(
+            "Open Model Designer from the Processing menu, and then open {file} in it.",
+            file=chain.sourceFilePath(),
         )
-        QMessageBox.information(None, "Crowdflow", translated(advice))
+        QMessageBox.information(None, "Crowdflow", advice)
         return None
     copy = QgsProcessingModelAlgorithm()
     copy.fromFile(chain.sourceFilePath())
+    # QGIS crashes when it runs a model that has no provider. This one has the user's own models.
+    copy.setProvider(QgsApplication.processingRegistry().providerById("model"))
     dialog = ModelerDialog.create(copy)
     dialog.show()
     return dialog

@@ -17,7 +17,7 @@ from .compatibility import member
 from .styles.levels import follow_level
 from .styles.vectors import numbers_in
 from .styles.walks import DAY, is_walking, walking
-from .translation import translated
+from .translation import say
 
 _STEP, _FRAMES_A_SECOND = 1.0, 8.0
 
@@ -29,7 +29,7 @@ def play(iface: QgisInterface) -> None:
     if layer is None or not layer.featureCount():
         iface.messageBar().pushWarning(
             "Crowdflow",
-            translated(
+            say(
                 "There are no trajectories to play. Run a simulation with the output "
                 "'Trajectories' chosen."
             ),

@@ -1,32 +1,22 @@
 """The plugin's texts in the language of QGIS, where ``i18n/`` has a translation.
 
-The engine knows nothing of Qt, and its messages arrive with their values filled in. So a message
-is recognised by its English pattern in the ``.ts`` file, such as ``%1 people arrived.``
+A message is looked up by its template, such as ``{count} people arrived.`` The engine sends the
+template and the values of each of its messages.
 """
 
 from __future__ import annotations
 
-import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from string import Formatter
+from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
-from qgis.PyQt.QtXml import QDomDocument
 
 from .paths import ROOT
 
 CONTEXT, MESSAGES = "Crowdflow", "Crowdflow messages"
-_VALUE = re.compile(r"%(\d\d?)")
-
-
-class _Pattern(NamedTuple):
-    english: str
-    words: str  # its longest part between two values
-    expression: re.Pattern[str]
-
-
-_patterns: list[_Pattern] = []
 
 
 def tr(text: str) -> str:
@@ -34,15 +24,21 @@ def tr(text: str) -> str:
     return QCoreApplication.translate(CONTEXT, text.encode())
 
 
-def translated(message: str) -> str:
-    """A message for the log. A part that has no translation stays in English."""
-    for pattern in (own for own in _patterns if own.words in message):
-        found = pattern.expression.fullmatch(message) or pattern.expression.search(message)
-        own = QCoreApplication.translate(MESSAGES, pattern.english.encode())
-        if found and own != pattern.english:
-            before, after = message[: found.start()], message[found.end() :]
-            return translated(before) + _filled(own, found.groups()) + translated(after)
-    return message
+def say(template: str, /, **values: object) -> str:
+    """A message of the plugin's own. Its template is a literal, and its values have no formats."""
+    text = QCoreApplication.translate(MESSAGES, template.encode())
+    if not values:
+        return text
+    return (text if _places(text) == _places(template) else template).format(**values)
+
+
+def from_engine(phrase: Mapping[str, Any]) -> str:
+    """A message of the engine. A value may be a phrase too."""
+    values = {
+        name: value if isinstance(value, str) else from_engine(value)
+        for name, value in phrase["shown"].items()
+    }
+    return say(phrase["template"], **values)
 
 
 def install_translation(folder: Path = ROOT / "i18n") -> QTranslator:
@@ -50,31 +46,12 @@ def install_translation(folder: Path = ROOT / "i18n") -> QTranslator:
     translator = QTranslator()
     if translator.load(QLocale(QgsApplication.locale()), "crowdflow", "_", str(folder)):
         QCoreApplication.installTranslator(translator)
-        found = map(_pattern, _messages_in(Path(translator.filePath()).with_suffix(".ts")))
-        _patterns[:] = sorted(found, key=lambda own: -len(_VALUE.sub("", own.english)))
     return translator
 
 
-def _filled(text: str, values: tuple[str, ...]) -> str:
-    """A value may be a message too. A number that the English text lacks stays as it is."""
-    known = {str(number): translated(value) for number, value in enumerate(values, 1)}
-    return _VALUE.sub(lambda mark: known.get(mark[1], mark[0]), text)
-
-
-def _pattern(english: str) -> _Pattern:
-    parts = _VALUE.split(english)[::2]
-    whole_words = r"(?<!\w)" * parts[0][:1].isalpha()
-    end = r"(?!\S)" if parts[-1].strip() == parts[-1] != "" else "$" * (not parts[-1])
-    expression = whole_words + "(.*?)".join(map(re.escape, parts)) + end
-    return _Pattern(english, max(parts, key=len), re.compile(expression, re.S))
-
-
-def _messages_in(path: Path) -> list[str]:
-    document = QDomDocument()
-    document.setContent(path.read_bytes() if path.is_file() else b"")
-    sources = document.elementsByTagName("source")
-    return [
-        source.toElement().text()
-        for source in map(sources.at, range(sources.count()))
-        if source.parentNode().parentNode().firstChildElement("name").text() == MESSAGES
-    ]
+def _places(text: str) -> set[tuple] | None:
+    """A translation that misspells or leaves out a value is not used."""
+    try:
+        return {part[1:] for part in Formatter().parse(text) if part[1] is not None}
+    except ValueError:
+        return None

@@ -46,7 +46,7 @@ class Printing(QgsProcessingFeedback):
         print("  Warning:", message)
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, walks: int | None = None) -> None:
     import processing
     from crowdflow_qgis.crowd_qgis_plugin.paths import SAMPLE
     from crowdflow_qgis.crowd_qgis_plugin.sample import CREDIT, add_sample, input_of
@@ -61,7 +61,7 @@ def main(folder: Path) -> None:
     for name, file in OUTPUTS.items():
         parameters[name] = QgsProcessingOutputLayerDefinition(str(folder / file), project)
     parameters["MODEL"] = 2  # the pooled count model, which the dialog starts on
-    parameters["WALKS"] = SMOOTH
+    parameters["WALKS"] = walks or SMOOTH
     parameters["REPORT"] = str(folder / "report.html")
     context = QgsProcessingContext()
     context.setProject(project)
@@ -164,6 +164,6 @@ def _draw(
 
 if __name__ == "__main__":
     application = start_qgis()
-    main(Path(sys.argv[1]).resolve())
+    main(Path(sys.argv[1]).resolve(), *map(int, sys.argv[2:]))
     sys.stdout.flush()
     os._exit(0)  # QGIS can crash while Python tears its objects down

@@ -6,18 +6,11 @@ says, and writes the tutorial's pictures.
 
 from __future__ import annotations
 
-import os
-import sys
-import traceback
-
 from desktop import square, station, ways_in
-from desktop.driving import FOLDER, Steps, close_panel
-from qgis.PyQt.QtCore import QTimer
-from qgis.utils import iface
+from desktop.driving import Steps, close_panel, drive
 
 
 def everything() -> Steps:
-    iface.mainWindow().setGeometry(0, 0, 1400, 860)
     close_panel("Browser")
     for part in (
         square.tutorial,
@@ -29,16 +22,4 @@ def everything() -> Steps:
         yield from part()
 
 
-def step(steps: Steps) -> None:
-    try:
-        next(steps)
-    except StopIteration:
-        os._exit(0)
-    except Exception:
-        traceback.print_exc(file=sys.__stderr__)
-        iface.mainWindow().screen().grabWindow(0).save(str(FOLDER / "failure.png"))
-        os._exit(1)
-    QTimer.singleShot(50, lambda: step(steps))
-
-
-QTimer.singleShot(1000, lambda: step(everything()))
+drive(everything())

@@ -25,11 +25,13 @@ Source = QgsProcessingModelChildParameterSource
 # A step is an algorithm (numbered if it comes twice), its inputs, and the outputs that the chain
 # keeps. An input is one of the chain's own ("STREETS"), or a step's output ("segmentmap.OUTPUT").
 SEGMENTS = ("segmentmap", {"INPUT": "STREETS"}, [])
-PREDICTORS = {
-    "INPUT": "segmentmap.OUTPUT",
-    **{name: name for name in ("MARKETS", "BUILDINGS", "PLOTS", "TRANSIT")},
-}
-MODELS = {"MODEL": "MODEL", "MODEL_FILE": "MODEL_FILE"}
+PLACES = {name: name for name in ("MARKETS", "BUILDINGS", "TRANSIT")}
+PREDICTORS = {"INPUT": "segmentmap.OUTPUT", **PLACES, "PLOTS": "PLOTS"}
+MODELS = {"MODEL": "MODEL", "MODEL_FILE": "MODEL_FILE", **PLACES}
+STOREYS = ("CONNECTORS", "LEVEL_FIELD")
+OFFERS = {"MODEL": 2}
+"""Where a chain's dialog starts on another value than its step's: the model that needs only
+streets, as all the other layers are optional."""
 TITLES = {"BASE": "Streets as they are", "ALTERNATIVE": "Streets as they could be"}
 PREDICT = [
     SEGMENTS,
@@ -47,7 +49,8 @@ CHAINS = {
             "odmatrix",
             {
                 "INPUT": "predictcounts.OUTPUT",
-                **{n: n for n in ("AREA", "BUILDINGS", "HOUR", "DURATION", "CAP")},
+                **{n: n for n in ("AREA", "BUILDINGS", "GROUND", "ENTRANCES")},
+                **{n: n for n in ("HOUR", "DURATION", "CAP")},
             },
             ["GATES"],
         ),
@@ -57,7 +60,7 @@ CHAINS = {
                 "GATES": "odmatrix.GATES",
                 "OD": "odmatrix.OD",
                 "OBSTACLES": "BUILDINGS",
-                **{n: n for n in ("AREA", "DURATION", "SEED")},
+                **{n: n for n in ("AREA", "GROUND", *STOREYS, "DURATION", "SEED", "WALKS")},
             },
             ["DENSITY"],
         ),
@@ -82,7 +85,11 @@ CHAINS = {
     "Evacuation to bottlenecks": [
         (
             "evacuate",
-            {n: n for n in ("AREA", "OBSTACLES", "OCCUPANTS", "EXITS", "SEED", "REPLICATIONS")},
+            {
+                n: n
+                for n in ("AREA", "OBSTACLES", "OCCUPANTS", "EXITS", *STOREYS)
+                + ("SEED", "REPLICATIONS", "CELL_SIZE", "DOORS", "GROUND")
+            },
             ["SUMMARY", "EXIT_USE", "PEAK_DENSITY"],
         ),
         ("levelofservice", {"INPUT": "evacuate.PEAK_DENSITY", "KIND": "KIND"}, ["OUTPUT"]),
@@ -115,6 +122,7 @@ CHAINS = {
 def build(title: str, steps: list) -> QgsProcessingModelAlgorithm:
     chain = QgsProcessingModelAlgorithm(title, "Ready chains")
     titles, order = [], []
+    read = {source for _, inputs, _ in steps for source in inputs.values()}
     for row, (name, inputs, outputs) in enumerate(steps):
         algorithm = QgsApplication.processingRegistry().algorithmById(
             f"crowdflow:{name.rstrip('12')}"
@@ -135,6 +143,8 @@ def build(title: str, steps: list) -> QgsProcessingModelAlgorithm:
                 )
                 definition.setName(source)
                 definition.setDescription(TITLES.get(source, definition.description()))
+                if source in OFFERS:
+                    definition.setGuiDefaultValueOverride(OFFERS[source])
                 box.setPosition(QPointF(150, 50 + 55 * len(order)))
                 chain.addModelParameter(definition, box)
                 order.append(source)
@@ -151,6 +161,8 @@ def build(title: str, steps: list) -> QgsProcessingModelAlgorithm:
             kept[label] = output = QgsProcessingModelOutput(label, label)
             output.setChildId(name)
             output.setChildOutputName(parameter)
+            # QGIS gives a later step nothing if the user leaves out an output that it reads.
+            output.setMandatory(f"{name}.{parameter}" in read)
             output.setPosition(QPointF(830, 140 + 150 * row + 50 * place))
         step.setModelOutputs(kept)
         chain.addChildAlgorithm(step)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import ast
-import itertools
 import os
 import re
+import runpy
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,8 +16,20 @@ from headless import start_qgis
 
 ROOT = Path(__file__).resolve().parents[1]
 _SPEAKING = ("core/crowdflow", "crowd_qgis_plugin", "processing_algorithms")
-_SILENT = {"help", "reports", "styles", "command.py", "menu.py", "sample.py"}
-"""Folders and files whose texts never reach the log of QGIS."""
+TEMPLATES = {
+    *("Phrase", "LayerLabel", "FeatureList"),
+    *("Note", "Caution", "Serious", "UnusedField", "Refusal"),
+    *("InputError", "NoOneWalksError", "WalledOffError", "say"),
+}
+"""Their first argument is a template."""
+_WORDS = {
+    **dict.fromkeys(("check_number", "check_choice"), 0),
+    **dict.fromkeys(("checked_layer", "optional_layer", "layer", "label_of", "raster_label"), 1),
+    **dict.fromkeys(("load_raster", "read_table"), 1),
+}
+"""The place of an argument that these functions make a phrase of."""
+_VALUE = re.compile(r"\{\w+\}")
+_without_formats = runpy.run_path(str(ROOT / "core/crowdflow/messages.py"))["without_formats"]
 
 
 def plugin_texts() -> list[str]:
@@ -43,41 +56,22 @@ def plugin_texts() -> list[str]:
     return list(dict.fromkeys(filter(None, texts)))
 
 
-def messages(dialogs: list[str]) -> list[str]:
-    """The sentences in the source that can reach the log, with %1, %2 … for their values."""
+@cache
+def messages() -> list[str]:
+    """The templates of all that can reach the log."""
     files = [file for folder in _SPEAKING for file in sorted((ROOT / folder).rglob("*.py"))]
-    files = [file for file in files if not set(file.relative_to(ROOT).parts) & _SILENT]
-    texts = (text for file in files for text in _texts_in(ast.parse(file.read_text("utf-8"))))
-    return [text for text in dict.fromkeys(filter(_is_prose, texts)) if text not in dialogs]
+    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8"))))
+    texts = (text for node in nodes if isinstance(node, ast.Call) for text in _templates(node))
+    return [text for text in dict.fromkeys(texts) if re.search(r"[a-z]{2}", _VALUE.sub("", text))]
 
 
-def _texts_in(node: ast.AST) -> Iterator[str]:
-    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-        return  # a docstring
-    if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        numbers = itertools.count(1)
-        yield re.sub(r"\{\d\}", lambda _: f"%{next(numbers)}", node.value)  # for str.format
-    elif isinstance(node, ast.JoinedStr):
-        numbers = itertools.count(1)
-        yield "".join(
-            part.value if isinstance(part, ast.Constant) else f"%{next(numbers)}"
-            for part in node.values
-        )
-        for part in node.values:
-            if isinstance(part, ast.FormattedValue):
-                yield from _texts_in(part.value)
-    else:
-        for child in ast.iter_child_nodes(node):
-            yield from _texts_in(child)
-
-
-def _is_prose(text: str) -> bool:
-    """And not a list of field names, an expression or a pattern."""
-    words = re.findall(r"(?<![\w\\])[A-Za-z]{2,}(?![\w(])", text)
-    is_code = re.search(r"[\\|]|^\w+\(|\(\*|^ogr:|\bimport \w+;| = '|IS (NOT )?NULL", text)
-    is_a_sentence = re.search(r"[.:,]( |$)|^[A-Z][a-z]* |%\d", text)
-    has_grammar = set(words) & {"a", "an", "the", "is", "are", "has", "no", "not", "in", "of"}
-    return " " in text and len(words) > 1 and not is_code and bool(is_a_sentence or has_grammar)
+def _templates(call: ast.Call) -> Iterator[str]:
+    name = getattr(call.func, "id", None) or getattr(call.func, "attr", None)
+    place = 0 if name in TEMPLATES else _WORDS.get(name)
+    for given in call.args[place : place + 1] if place is not None else ():
+        if isinstance(given, ast.Constant) and isinstance(given.value, str):
+            has_formats = name in TEMPLATES and name != "say" and call.keywords
+            yield _without_formats(given.value) if has_formats else given.value
 
 
 def update(path: Path) -> None:
@@ -86,8 +80,7 @@ def update(path: Path) -> None:
 
     earlier = ElementTree.parse(path).getroot() if path.exists() else ElementTree.Element("TS")
     root = ElementTree.Element("TS", version="2.1", language=path.stem.partition("_")[2])
-    dialogs = plugin_texts()
-    for name, texts in ((CONTEXT, dialogs), (MESSAGES, messages(dialogs))):
+    for name, texts in ((CONTEXT, plugin_texts()), (MESSAGES, messages())):
         before = earlier.iterfind(f"context[name='{name}']/message")
         known = {own.findtext("source"): own.find("translation") for own in before}
         context = ElementTree.SubElement(root, "context")

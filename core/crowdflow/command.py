@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import io
 import sys
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError
 from .feedback import Feedback
+from .io.files import written_together
 from .io.layer_files import file_of, read_layer, write_layers
 from .io.samples import sample_file
 from .results.assessment import Assessment, assess
@@ -67,6 +68,10 @@ class _Console(Feedback):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(
+        sys.stdout, io.TextIOWrapper
+    ):  # a pipe on Windows lacks most of the world's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = _parser()
     options = vars(parser.parse_args(arguments))
     folder, console = options.pop("out"), _Console()
@@ -85,7 +90,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         console.info(f"Error: {error}")
     except OSError as error:
         console.info(
-            f"Error: the results cannot be written ({error}). Check the path and the disk."
+            f"Error: the results cannot be written ({error}). Check the path, the disk, and that "
+            "no other program has them open."
         )
     except MemoryError:
         console.info("Error: out of memory. Use a smaller input, or close other programs.")
@@ -145,7 +151,8 @@ def _run(options: dict[str, Any], folder: Path, console: Feedback) -> tuple[str,
     for source in sources.values():
         if file_of(source).resolve() in outputs:
             raise InputError(
-                f"The results would replace the input '{source}'. Choose another folder."
+                "The results would replace the input '{source}'. Choose another folder.",
+                source=source,
             )
     arguments = {**options, **{role: read_layer(source, role) for role, source in sources.items()}}
     if _MAP in files:
@@ -157,12 +164,8 @@ def _run(options: dict[str, Any], folder: Path, console: Feedback) -> tuple[str,
         for role in ("buildings", "markets"):
             arguments.setdefault(role, None)
         result = assess(**arguments, feedback=console)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".crowdflow-", dir=folder) as drafts:
-        _write(result, *(Path(drafts, name) for name in files))
-        for name in files:
-            (folder / f"{name}.aux.xml").unlink(missing_ok=True)
-            Path(drafts, name).replace(folder / name)
+    with written_together(folder, files) as drafts:
+        _write(result, *drafts)
     return files
 
 

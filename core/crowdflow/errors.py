@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from numbers import Real
+
+from .messages import Phrase, Refusal, as_phrase, joined
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the remedy."""
+    """Bad input. The text names the cause and the remedy.
+
+    ``message`` is that text with its ``kind``, ``layer``, ``features`` and ``values``.
+    """
+
+    def __init__(self, template: object = "", /, **values: object) -> None:
+        whole = template if isinstance(template, Refusal) else Refusal(str(template), **values)
+        super().__init__(whole)
+        self.message = whole
 
 
 class NoOneWalksError(InputError):
@@ -17,13 +27,6 @@ class NoOneWalksError(InputError):
 
 class CrowdflowWarning(UserWarning):
     """Something was repaired, assumed or left out."""
-
-
-def some_of(items: Iterable[object], most: int = 5) -> str:
-    """List the first few items for a message: ``1, 2, 3, 4, 5 and 7 more``."""
-    names = [str(item) for item in items]
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def check_number(
@@ -41,13 +44,25 @@ def check_number(
         if (number > low if above else number >= low) and number <= high:  # noqa: SIM102
             if not whole or number.is_integer():
                 return
-    wanted = f"a {'whole ' * whole}number {'above' if above else 'of at least'} {low:g}"
+    wanted = {
+        (False, False): Phrase("a number of at least {low:g}", low=low),
+        (False, True): Phrase("a number above {low:g}", low=low),
+        (True, False): Phrase("a whole number of at least {low:g}", low=low),
+        (True, True): Phrase("a whole number above {low:g}", low=low),
+    }[whole, above]
     if high < math.inf:
-        wanted += f" and at most {high:,.10g}"
-    raise InputError(f"{name} is {value!r}. Give {wanted}.")
+        wanted = Phrase("{wanted} and at most {high:,.10g}", wanted=wanted, high=high)
+    raise InputError(
+        "{name} is {value}. Give {wanted}.", name=as_phrase(name), value=repr(value), wanted=wanted
+    )
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     """Refuse a parameter that is not one of ``choices``."""
     if value not in choices:
-        raise InputError(f"{name} is {value!r}. Choose one of: {', '.join(choices)}.")
+        raise InputError(
+            "{name} is {value}. Choose one of: {choices}.",
+            name=as_phrase(name),
+            value=repr(value),
+            choices=joined(choices),
+        )

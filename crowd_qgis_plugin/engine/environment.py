@@ -13,16 +13,12 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProcessingException, QgsSettings
 
 from ..paths import CORE, REQUIREMENTS
+from ..translation import say
 from .interpreters import venv_interpreter
 
 VARIABLE = "CROWDFLOW_PYTHON"
 """Names an existing interpreter, as an environment variable or as a Processing setting."""
 
-RUN_SETUP = "Run 'Set up the engine' (crowdflow:setup) in the Processing toolbox"
-STRANDED = (
-    "The engine's environment no longer works. This can happen after an upgrade of QGIS, Python "
-    f"or Crowdflow. {RUN_SETUP} to build it again."
-)
 
 _NOT_INHERITED = (
     "PYTHON",
@@ -35,6 +31,20 @@ _NOT_INHERITED = (
     "__PYVENV",
     "DYLD_",
 )
+
+
+def run_setup() -> str:
+    return say("Run 'Set up the engine' (crowdflow:setup) in the Processing toolbox")
+
+
+def stranded() -> QgsProcessingException:
+    return QgsProcessingException(
+        say(
+            "The engine's environment no longer works. This can happen after an upgrade of QGIS, "
+            "Python or Crowdflow. {run_setup} to build it again.",
+            run_setup=run_setup(),
+        )
+    )
 
 
 def home() -> Path:
@@ -56,9 +66,14 @@ def chosen_interpreter() -> Path | None:
         return None
     if not Path(named).is_file():
         raise QgsProcessingException(
-            f"{VARIABLE} names the interpreter '{named}', which does not exist. Correct it, or "
-            "clear it (an environment variable, or Settings > Options > Processing > Providers). "
-            f"{RUN_SETUP} to use a private environment instead."
+            say(
+                "{variable} names the interpreter '{named}', which does not exist. Correct it, or "
+                "clear it (an environment variable, or Settings > Options > Processing > "
+                "Providers). {run_setup} to use a private environment instead.",
+                variable=VARIABLE,
+                named=named,
+                run_setup=run_setup(),
+            )
         )
     return Path(named)
 
@@ -87,11 +102,15 @@ def starts(python: Path) -> bool:
 def engine_interpreter() -> Path:
     python = chosen_interpreter() or private_interpreter()
     if python is None and record_file().exists():
-        raise QgsProcessingException(STRANDED)
+        raise stranded()
     if python is None:
         raise QgsProcessingException(
-            f"Crowdflow's engine is not set up for this release. {RUN_SETUP}, once. Or name an "
-            f"interpreter that has the engine's libraries in {VARIABLE}."
+            say(
+                "Crowdflow's engine is not set up for this release. {run_setup}, once. Or name an "
+                "interpreter that has the engine's libraries in {variable}.",
+                run_setup=run_setup(),
+                variable=VARIABLE,
+            )
         )
     return python
 
@@ -101,9 +120,10 @@ def launch(
 ) -> subprocess.Popen:
     """Start a child with none of QGIS's libraries in its way, and no console window."""
     variables = {k: v for k, v in os.environ.items() if not k.upper().startswith(_NOT_INHERITED)}
-    if not os.access(
-        CORE / "crowdflow", os.W_OK
-    ):  # else the kernels are cached beside their source
+    # An upgrade deletes the plugin's folder. In the profile, the kernels that it leaves as they
+    # were need not be compiled again.
+    private = home() in Path(str(command[0])).parents
+    if private or not os.access(CORE / "crowdflow", os.W_OK):
         variables.setdefault("NUMBA_CACHE_DIR", str(home() / "kernels"))
     try:
         # The command is a list, with no shell: a Python interpreter and this plugin's own files.
@@ -117,9 +137,15 @@ def launch(
             **streams,
         )
     except OSError as error:
-        if home() in Path(str(command[0])).parents:
-            raise QgsProcessingException(STRANDED) from None
+        if private:
+            raise stranded() from None
         raise QgsProcessingException(
-            f"'{command[0]}' cannot be started: {error}. Check {VARIABLE}, if it is set. "
-            f"{RUN_SETUP}."
+            say(
+                "'{command}' cannot be started: {error}. Check {variable}, if it is set. "
+                "{run_setup}.",
+                command=command[0],
+                error=error,
+                variable=VARIABLE,
+                run_setup=run_setup(),
+            )
         ) from None

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ..folders import new_folder
 from ..paths import ENGINE_MAIN, REQUIREMENTS
-from ..translation import translated
+from ..translation import say
 from . import environment, standalone
 from .child import Child
 from .interpreters import System, candidates, venv_interpreter
@@ -27,6 +27,8 @@ _SUITS = (
 _TRIAL_WHEEL, _TRIAL_IMPORT = "markupsafe", "import markupsafe._speedups"
 _COMPILED = "numba,llvmlite,numpy,scipy,pandas,shapely,pyproj,pyogrio,rasterio,scikit-learn"
 """No user should have to build these."""
+_PIP_OPTIONS = ("--no-input", "--prefer-binary", "--no-compile")
+"""Python compiles a module when it is first used, and most are never used."""
 
 
 class _StepError(QgsProcessingException):
@@ -51,7 +53,11 @@ def set_up(
     chosen = environment.chosen_interpreter()
     if chosen is not None:
         feedback.pushInfo(
-            translated(f"{environment.VARIABLE} names {chosen}, so nothing is installed.")
+            say(
+                "{variable} names {chosen}, so nothing is installed.",
+                variable=environment.VARIABLE,
+                chosen=chosen,
+            )
         )
     ready = chosen or (None if rebuild else _working_interpreter(feedback))
     if ready is not None:
@@ -64,8 +70,12 @@ def set_up(
         folder = new_folder(home, "env-")
     except OSError as error:
         raise QgsProcessingException(
-            f"Cannot write to {home}: {error}. Check that the folder is writable and that the "
-            "disk is not full."
+            say(
+                "Cannot write to {home}: {error}. Check that the folder is writable and that the "
+                "disk is not full.",
+                home=home,
+                error=error,
+            )
         ) from None
     try:
         python = _build(folder, base, download, system or System(), feedback)
@@ -81,10 +91,15 @@ def set_up(
 def add_dask(python: Path, feedback: QgsProcessingFeedback) -> None:
     if environment.chosen_interpreter() is not None:
         raise QgsProcessingException(
-            f"Crowdflow installs nothing into {python}, which {environment.VARIABLE} names. "
-            f"Install '{DASK}' there yourself."
+            say(
+                "Crowdflow installs nothing into {python}, which {variable} names. Install "
+                "'{dask}' there yourself.",
+                python=python,
+                variable=environment.VARIABLE,
+                dask=DASK,
+            )
         )
-    _install(python, "Downloading and installing Dask", [DASK], feedback)
+    _install(python, say("Downloading and installing Dask"), [DASK], feedback)
 
 
 def _working_interpreter(feedback: QgsProcessingFeedback) -> Path | None:
@@ -93,7 +108,7 @@ def _working_interpreter(feedback: QgsProcessingFeedback) -> Path | None:
         return python
     if environment.record_file().exists():
         feedback.pushInfo(
-            translated("The engine's environment is out of date or broken, so it is built again.")
+            say("The engine's environment is out of date or broken, so it is built again.")
         )
     return None
 
@@ -114,7 +129,7 @@ def _build(
             _fill(python, feedback)
         except _UnfitError as reason:
             reasons.append(f"{candidate} {reason}")
-            feedback.pushInfo(translated(reasons[-1]))
+            feedback.pushInfo(reasons[-1])
             shutil.rmtree(folder / "venv", ignore_errors=True)
             continue
         _compile(python, feedback)
@@ -125,14 +140,16 @@ def _build(
         (folder / "record.json").write_text(json.dumps(record))
         (folder / "record.json").replace(environment.record_file())
         return python
-    offer = (
-        f"Tick 'Download a Python if none fits' (Python {standalone.VERSION}, about 30 MB). Or: "
+    offer = say(
+        "Tick 'Download a Python if none fits' (Python {version}, about 30 MB). Or: ",
+        version=standalone.VERSION,
     )
-    raise QgsProcessingException(
-        "No Python on this computer can run the engine. "
-        f"{offer * bool(build and not download)}{system.advice}, and run the set-up again.\n\n"
-        + "\n".join(reasons)
+    refusal = say(
+        "No Python on this computer can run the engine. {offer}{advice}, and run the set-up again.",
+        offer=offer if build and not download else "",
+        advice=system.advice,
     )
+    raise QgsProcessingException("\n".join([refusal, "", *reasons]))
 
 
 def _try_out(base: Path, folder: Path, feedback: QgsProcessingFeedback) -> Path:
@@ -141,16 +158,18 @@ def _try_out(base: Path, folder: Path, feedback: QgsProcessingFeedback) -> Path:
 
     def require(fault: str, *command: object) -> None:
         try:
-            _step(f"Trying {base}", command, "", feedback)
+            _step(say("Trying {python}", python=base), command, "", feedback)
         except QgsProcessingException as error:
             said = getattr(error, "said", str(error)).strip().splitlines() or [""]
-            raise _UnfitError(f"{fault}: {said[-1][:300]}") from None
+            raise _UnfitError(say("{fault}: {said}", fault=fault, said=said[-1][:300])) from None
 
-    require("does not start, or is too old", base, "-I", "-c", _SUITS)
-    require("cannot create a virtual environment", base, "-I", "-m", "venv", folder)
-    require("has no TLS, which downloads need", python, "-I", "-c", "import ssl")
-    _install(python, "Downloading a small library", ["--only-binary=:all:", _TRIAL_WHEEL], feedback)
-    require("cannot load compiled libraries", python, "-I", "-c", _TRIAL_IMPORT)
+    require(say("does not start, or is too old"), base, "-I", "-c", _SUITS)
+    require(say("cannot create a virtual environment"), base, "-I", "-m", "venv", folder)
+    require(say("has no TLS, which downloads need"), python, "-I", "-c", "import ssl")
+    _install(
+        python, say("Downloading a small library"), ["--only-binary=:all:", _TRIAL_WHEEL], feedback
+    )
+    require(say("cannot load compiled libraries"), python, "-I", "-c", _TRIAL_IMPORT)
     return python
 
 
@@ -158,11 +177,13 @@ def _fill(python: Path, feedback: QgsProcessingFeedback) -> None:
     feedback.setProgress(10)
     wanted = [f"--only-binary={_COMPILED}", "-r", REQUIREMENTS]
     try:
-        _install(python, "Downloading and installing the libraries", wanted, feedback)
+        _install(python, say("Downloading and installing the libraries"), wanted, feedback)
     except _StepError as error:
         if "No matching distribution" not in error.said or "Retrying" in error.said:
             raise
-        raise _UnfitError(f"lacks a library: {error.said.strip().splitlines()[-1]}") from None
+        raise _UnfitError(
+            say("lacks a library: {error}", error=error.said.strip().splitlines()[-1])
+        ) from None
     feedback.setProgress(55)
 
 
@@ -171,10 +192,13 @@ def _install(
 ) -> None:
     _step(
         title,
-        [python, "-I", "-m", "pip", "install", "--no-input", "--prefer-binary", *what],
-        "Check the internet connection, the proxy under Settings > Options > Network, and that "
-        "2 GB of disk are free. Offline, name an interpreter that has these libraries in "
-        f"{environment.VARIABLE}.",
+        [python, "-I", "-m", "pip", "install", *_PIP_OPTIONS, *what],
+        say(
+            "Check the internet connection, the proxy under Settings > Options > Network, and that "
+            "2 GB of disk are free. Offline, name an interpreter that has these libraries in "
+            "{variable}.",
+            variable=environment.VARIABLE,
+        ),
         feedback,
         proxy_variables(feedback),
     )
@@ -182,9 +206,9 @@ def _install(
 
 def _compile(python: Path, feedback: QgsProcessingFeedback) -> None:
     _step(
-        "Compiling the analyses for this computer, which takes a few minutes",
+        say("Compiling the analyses for this computer, which takes a minute or two"),
         [python, "-I", ENGINE_MAIN, "compile"],
-        f"Install the libraries in {REQUIREMENTS} there, or tick 'Reinstall'.",
+        say("Install the libraries in {file} there, or tick 'Reinstall'.", file=REQUIREMENTS),
         feedback,
     )
 
@@ -196,7 +220,7 @@ def _step(
     feedback: QgsProcessingFeedback,
     variables: Mapping[str, str] | None = None,
 ) -> None:
-    feedback.setProgressText(translated(title))
+    feedback.setProgressText(title)
     child, printed = Child(command, variables), []
     try:
         for line in child.lines(feedback):
@@ -206,4 +230,6 @@ def _step(
     finally:
         child.stop()
     if child.process.returncode:
-        raise _StepError(f"This step failed: {title}. {remedy}", said)
+        raise _StepError(
+            say("This step failed: {title}. {remedy}", title=title, remedy=remedy), said
+        )

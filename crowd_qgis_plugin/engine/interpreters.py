@@ -8,15 +8,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from ..translation import say
+
 VERSIONS = ("3.13", "3.12", "3.11", "3.14", "3.10", "3.9")
 """The most wanted first. The engine's libraries reach a new Python some months late."""
-
-_ADVICE = {
-    "win32": "Install Python 3.12 (64-bit) from python.org, with its default options",
-    "darwin": "Install Python 3.12 from python.org, or with 'brew install python@3.12'",
-    "linux": "On Debian and Ubuntu, install the package python3-venv; elsewhere, Python 3.9 or "
-    "newer with its venv module",
-}
 
 
 class System(NamedTuple):
@@ -30,7 +25,14 @@ class System(NamedTuple):
 
     @property
     def advice(self) -> str:
-        return _ADVICE.get(self.platform, _ADVICE["linux"])
+        if self.platform == "win32":
+            return say("Install Python 3.12 (64-bit) from python.org, with its default options")
+        if self.platform == "darwin":
+            return say("Install Python 3.12 from python.org, or with 'brew install python@3.12'")
+        return say(
+            "On Debian and Ubuntu, install the package python3-venv; elsewhere, Python 3.9 or "
+            "newer with its venv module"
+        )
 
 
 def candidates(system: System) -> list[Path]:

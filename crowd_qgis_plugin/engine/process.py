@@ -12,9 +12,9 @@ from typing import Any
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ..paths import ENGINE_MAIN
-from ..translation import translated
+from ..translation import from_engine, say
 from .child import Child
-from .environment import RUN_SETUP, STRANDED, engine_interpreter, private_interpreter, starts
+from .environment import engine_interpreter, private_interpreter, run_setup, starts, stranded
 
 _lock = threading.Lock()
 _idle: dict[Path, Child] = {}
@@ -42,7 +42,7 @@ def run_job(job: dict[str, Any], feedback: QgsProcessingFeedback, start: float, 
     for other in spare:
         _stop(other)
     if "error" in outcome:
-        raise QgsProcessingException(outcome["error"])
+        raise QgsProcessingException(from_engine(outcome["message"]))
 
 
 @atexit.register
@@ -81,22 +81,39 @@ def _follow(
                 max(feedback.progress(), start + message["progress"] * (end - start))
             )
         elif "info" in message:
-            feedback.pushInfo(translated(message["info"]))
+            feedback.pushInfo(from_engine(message["message"]))
         elif "warning" in message:
-            feedback.pushWarning(translated(message["warning"]))
+            feedback.pushWarning(from_engine(message["message"]))
+        elif "no_room" in message:
+            raise QgsProcessingException(
+                say(
+                    "There is not enough memory. The engine may use {has} MB of address space, and "
+                    "its libraries need {needs} MB. Raise the limit (ulimit -v).",
+                    **message["no_room"],
+                )
+            )
+        elif "no_library" in message:
+            _require_whole(python)
+            raise QgsProcessingException(
+                say(
+                    "The engine's interpreter lacks a library: {cause}. {run_setup}.",
+                    cause=message["no_library"],
+                    run_setup=run_setup(),
+                )
+            )
         else:
             return message
     said = child.last_words()
-    if said.startswith("Error: "):
-        raise QgsProcessingException(said.removeprefix("Error: "))
-    if python == private_interpreter() and not starts(python):
-        raise QgsProcessingException(STRANDED)
-    if "ModuleNotFoundError" in said or "ImportError" in said:
-        raise QgsProcessingException(
-            f"The engine's interpreter lacks a library: {said.splitlines()[-1]}. {RUN_SETUP}."
-        )
-    raise QgsProcessingException(
-        f"Crowdflow's engine stopped unexpectedly (exit code {child.process.returncode}). The "
-        "system may have run out of memory. No output was written. Run again to start a new "
-        f"engine. If this happens again, use a smaller input.\n{said}".strip()
+    _require_whole(python)
+    stopped = say(
+        "Crowdflow's engine stopped unexpectedly (exit code {code}). The system may have run out "
+        "of memory. No output was written. Run again to start a new engine. If this happens again, "
+        "use a smaller input.",
+        code=child.process.returncode,
     )
+    raise QgsProcessingException(f"{stopped}\n{said}".strip())
+
+
+def _require_whole(python: Path) -> None:
+    if python == private_interpreter() and not starts(python):
+        raise stranded()

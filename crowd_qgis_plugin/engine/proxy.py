@@ -6,7 +6,7 @@ from urllib.parse import quote, urlsplit
 
 from qgis.core import QgsApplication, QgsAuthMethodConfig, QgsProcessingFeedback, QgsSettings
 
-from ..translation import translated
+from ..translation import say
 
 
 def proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
@@ -21,7 +21,7 @@ def proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
         return {}
     if kind == "Socks5Proxy":
         feedback.pushWarning(
-            translated("pip cannot use QGIS's SOCKS proxy. Set HTTPS_PROXY to an HTTP proxy.")
+            say("pip cannot use QGIS's SOCKS proxy. Set HTTPS_PROXY to an HTTP proxy.")
         )
         return {}
     user, word = setting("proxyUser"), setting("proxyPassword")
@@ -31,7 +31,7 @@ def proxy_variables(feedback: QgsProcessingFeedback) -> dict[str, str]:
         user, word = stored.config("username"), stored.config("password")
     login = f"{quote(user, safe='')}:{quote(word, safe='')}@" if user else ""
     port = f":{setting('proxyPort')}" if setting("proxyPort") else ""
-    feedback.pushInfo(translated(f"Downloads go through QGIS's proxy, {host}{port}."))
+    feedback.pushInfo(say("Downloads go through QGIS's proxy, {host}{port}.", host=host, port=port))
     variables = dict.fromkeys(("http_proxy", "https_proxy"), f"http://{login}{host}{port}")
     direct = settings.value("proxy/noProxyUrls", []) or []
     hosts = [

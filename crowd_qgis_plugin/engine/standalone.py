@@ -13,7 +13,7 @@ from qgis.core import QgsBlockingNetworkRequest, QgsProcessingException, QgsProc
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkRequest
 
-from ..translation import translated
+from ..translation import say
 from .child import check_cancel
 from .interpreters import System
 
@@ -46,20 +46,27 @@ def download(build: str, folder: Path, feedback: QgsProcessingFeedback) -> Path:
     """Through QGIS's own network settings. Nothing is unpacked unless its hash is the known one."""
     file = f"cpython-{VERSION}%2B{_RELEASE}-{build}-install_only_stripped.tar.gz"
     address = f"{os.environ.get(MIRROR, _HOME).rstrip('/')}/{file}"
-    feedback.setProgressText(translated(f"Downloading Python {VERSION} from {address}"))
+    feedback.setProgressText(
+        say("Downloading Python {version} from {address}", version=VERSION, address=address)
+    )
     request = QgsBlockingNetworkRequest()
     failed = request.get(QNetworkRequest(QUrl.fromEncoded(address.encode())), True, feedback)
     check_cancel(feedback)
     if failed != QgsBlockingNetworkRequest.ErrorCode.NoError:
         raise QgsProcessingException(
-            f"Python could not be downloaded ({request.errorMessage()}). Check the internet "
-            "connection, and the proxy under Settings > Options > Network."
+            say(
+                "Python could not be downloaded ({request}). Check the internet connection, and "
+                "the proxy under Settings > Options > Network.",
+                request=request.errorMessage(),
+            )
         )
     data = bytes(request.reply().content())
     if hashlib.sha256(data).hexdigest() != SHA256[build]:
         raise QgsProcessingException(
-            "The downloaded Python is not the expected file, and was not used. A proxy or a login "
-            "page may have replaced it. Try again on another network."
+            say(
+                "The downloaded Python is not the expected file, and was not used. A proxy or a "
+                "login page may have replaced it. Try again on another network."
+            )
         )
     with tarfile.open(fileobj=io.BytesIO(data)) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)

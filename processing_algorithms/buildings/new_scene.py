@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessin
 from ...crowd_qgis_plugin.new_scene import write_scene
 from ...crowd_qgis_plugin.styles.on_load import style_on_load
 from ...crowd_qgis_plugin.styles.scene import for_drawing
-from ...crowd_qgis_plugin.translation import translated
+from ...crowd_qgis_plugin.translation import say
 from ..framework.algorithm import Algorithm
 from ..framework.drafts import Drafts
 from ..framework.inputs import Choice, Crs
@@ -66,22 +66,27 @@ class NewScene(Algorithm):
         )
         if not crs or not crs.isValid() or crs.isGeographic():
             raise QgsProcessingException(
-                "The scene needs a projected CRS, so that you can draw it in metres. Choose the "
-                "one for your country, or the UTM zone of the place."
+                say(
+                    "The scene needs a projected CRS, so that you can draw it in metres. Choose "
+                    "the one for your country, or the UTM zone of the place."
+                )
             )
         path = Path(run.value(run.algorithm.parameterAsFileOutput, "OUTPUT"))
         if path.suffix.lower() != ".gpkg" or path.exists():
             raise QgsProcessingException(
-                f"'{path}' exists already, or does not end in .gpkg. Choose a new file, so that no "
-                "drawing is lost."
+                say(
+                    "'{path}' exists already, or does not end in .gpkg. Choose a new file, so that "
+                    "no drawing is lost.",
+                    path=path,
+                )
             )
         _SCENE.request(run)
         if path.is_relative_to(QgsProcessingUtils.tempFolder()):
-            warning = (
-                "The scene is in a temporary file, which QGIS deletes when it closes. To keep "
-                "what you draw, run this again and choose a file."
+            warning = say(
+                "The scene is in a temporary file, which QGIS deletes when it closes. To keep what "
+                "you draw, run this again and choose a file."
             )
-            run.feedback.pushWarning(translated(warning))
+            run.feedback.pushWarning(warning)
         names = ["area", "obstacles", "connectors", "doors"]
         names += [name for key, pair in _OF_THE_USE.items() if use in (key, "all") for name in pair]
         write_scene(run.folder / "scene.gpkg", names, crs)

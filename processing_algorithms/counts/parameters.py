@@ -159,8 +159,7 @@ def local_counts(name: str) -> tuple[Input, ...]:
 
 def chain_model() -> tuple[Input, ...]:
     """For the algorithms that start from the raw layers, and so can use the pooled model."""
-    choice, file = model("count_model")
-    choice.choices = {**choice.choices, "pooled": "Pooled over nine cities (needs only streets)"}
+    choice, file = model("count_model", pooled=True)
     choice.text = "The pooled model suits most places. Local counts improve any of the models."
     file.text = (
         "A model file from 'Estimate counts', 'Train count model' or 'Calibrate count model'. It "
@@ -169,11 +168,13 @@ def chain_model() -> tuple[Input, ...]:
     return choice.offering("pooled"), file
 
 
-def model(argument: str) -> tuple[Choice, File]:
+def model(argument: str, *, pooled: bool = False) -> tuple[Choice, File]:
     bundled = {
         "stockholm": "Central Stockholm (published equation)",
         "melbourne": "Melbourne (does not extrapolate; needs stops)",
     }
+    if pooled:
+        bundled["pooled"] = "Pooled over nine cities (needs only streets)"
     return (
         Choice(
             "MODEL",

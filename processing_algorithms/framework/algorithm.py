@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import os
 import tempfile
 from collections.abc import Sequence
 from functools import partial
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputVectorLayer,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -24,7 +26,7 @@ from ...crowd_qgis_plugin.engine.environment import engine_interpreter
 from ...crowd_qgis_plugin.engine.process import run_job
 from ...crowd_qgis_plugin.manual import manual_url
 from ...crowd_qgis_plugin.paths import ICONS
-from ...crowd_qgis_plugin.translation import tr, translated
+from ...crowd_qgis_plugin.translation import say, tr
 from .destinations import in_place
 from .drafts import Drafts
 from .inputs import Field, Input
@@ -98,19 +100,14 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """A table file that QGIS cannot open may still be one that the engine reads."""
-        valid, reason = super().checkParameterValues(parameters, context)
-        files = [
-            table.name
+        stand_ins = {
+            table.name: QgsVectorLayer("None", table.name, "memory")
             for table in self.INPUTS
             if isinstance(table, Table)
             and isinstance(parameters.get(table.name), str)
-            and Path(parameters[table.name]).is_file()
-        ]
-        return (
-            (True, "")
-            if not valid and any(f" {name}" in reason for name in files)
-            else (valid, reason)
-        )
+            and os.path.isfile(parameters[table.name])
+        }
+        return super().checkParameterValues({**parameters, **stand_ins}, context)
 
     def processAlgorithm(
         self,
@@ -123,16 +120,15 @@ class Algorithm(QgsProcessingAlgorithm):
             with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
                 return self.perform(Run(self, parameters, context, feedback, Path(folder)))
         except Cancelled:
-            feedback.pushWarning(translated("Cancelled. No output was written."))
+            feedback.pushWarning(say("Cancelled. No output was written."))
             return {}
-        except QgsProcessingException as error:
-            raise QgsProcessingException(translated(str(error))) from None
         except OSError as error:
-            message = (
-                f"A file could not be written: {error}. Check the path, the free disk space, and "
-                "that no other program has the file open."
+            message = say(
+                "A file could not be written: {error}. Check the path, the free disk space, and "
+                "that no other program has the file open.",
+                error=error,
             )
-            raise QgsProcessingException(translated(message)) from None
+            raise QgsProcessingException(message) from None
 
     def perform(self, run: Run) -> dict[str, Any]:
         engine_interpreter()

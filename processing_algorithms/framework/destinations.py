@@ -10,6 +10,7 @@ from typing import NamedTuple
 from qgis.core import QgsProcessingException, QgsProcessingOutputLayerDefinition
 
 from ...crowd_qgis_plugin.folders import new_folder
+from ...crowd_qgis_plugin.translation import say
 from .run import Run
 
 _IN_A_GEOPACKAGE = re.compile(
@@ -64,16 +65,21 @@ def require_writable(path: Path, title: str, *, folder: bool = False) -> None:
     path = path.absolute()
     try:
         if path.exists() and path.is_dir() != folder:
-            raise OSError(0, "it is a file" if folder else "it is a folder")
+            raise OSError(0, say("it is a file") if folder else say("it is a folder"))
         if path.is_file() and not os.access(path, os.W_OK):
-            raise OSError(0, "the file is read-only")
+            raise OSError(0, say("the file is read-only"))
         nearest = next(p for p in (*[path] * folder, *path.parents) if p.exists())
         new_folder(nearest, ".crowdflow-").rmdir()
     except (OSError, StopIteration) as error:
-        cause = getattr(error, "strerror", "there is no such drive")
+        cause = getattr(error, "strerror", say("there is no such drive"))
         raise QgsProcessingException(
-            f"'{title}' cannot be written to {path}: {cause}. Choose another place, or check the "
-            "free disk space."
+            say(
+                "'{title}' cannot be written to {path}: {cause}. Choose another place, or check "
+                "the free disk space.",
+                title=title,
+                path=path,
+                cause=cause,
+            )
         ) from None
 
 

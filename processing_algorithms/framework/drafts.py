@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from ...crowd_qgis_plugin.folders import new_folder
+from ...crowd_qgis_plugin.translation import say
 
 _STALE = ("{name}.aux.xml", "{name}.ovr", "{name}-wal", "{name}-shm", "{stem}.qix")
 _EARLIER = ".earlier"
@@ -30,7 +31,9 @@ class Drafts:
         target = Path(destination).absolute()
         target.parent.mkdir(parents=True, exist_ok=True)
         if target in self._folders:
-            raise FileExistsError(f"two outputs have the same file name, {target}")
+            raise FileExistsError(
+                say("two outputs have the same file name, {target}", target=target)
+            )
         self._folders[target] = new_folder(target.parent, ".crowdflow-")
         (self._folders[target] / _EARLIER).mkdir()
         return self._folders[target] / target.name
@@ -90,11 +93,11 @@ def _write_back(draft: Path, target: Path, undo: list[Callable[[], object]]) -> 
 def _copy_database(source: Path, target: Path) -> None:
     def give_up_if_locked(status: int, _left: int, _pages: int) -> None:
         if status in (5, 6):  # SQLITE_BUSY and SQLITE_LOCKED, after which Python tries for ever
-            raise sqlite3.OperationalError("another program is writing to it")
+            raise sqlite3.OperationalError(say("another program is writing to it"))
 
     try:
         with closing(sqlite3.connect(source, timeout=_PATIENCE)) as old:  # noqa: SIM117
             with closing(sqlite3.connect(target, timeout=_PATIENCE)) as new:
                 old.backup(new, progress=give_up_if_locked)
     except sqlite3.Error as error:
-        raise OSError(f"{target.name}: {error}") from None
+        raise OSError(say("{name}: {error}", name=target.name, error=error)) from None

@@ -26,7 +26,7 @@ from ...crowd_qgis_plugin.compatibility import (
     DOUBLE,
     INTEGER,
 )
-from ...crowd_qgis_plugin.translation import tr
+from ...crowd_qgis_plugin.translation import say, tr
 from .run import EVERY_LAYER, Run
 
 
@@ -178,7 +178,7 @@ class RasterFile(Input):
         layer = run.value(run.algorithm.parameterAsRasterLayer, self.name)
         if layer is None or layer.providerType() != "gdal":
             raise QgsProcessingException(
-                f"'{self.title}' is not a raster file. Save it as a GeoTIFF."
+                say("'{title}' is not a raster file. Save it as a GeoTIFF.", title=self.title)
             )
         run.note_source(layer)
         return layer.source()

@@ -22,6 +22,7 @@ from ...crowd_qgis_plugin.compatibility import (
     ANY_GEOMETRY,
     TABLE,
 )
+from ...crowd_qgis_plugin.translation import say
 from .inputs import Input
 from .run import ALL_FIELDS, EVERY_LAYER, Run
 
@@ -129,7 +130,11 @@ class Layers(Input):
             name = self._key(name_of(layer))
             if name in files:
                 raise QgsProcessingException(
-                    f"'{self.title}' has two layers named {name}. Rename one."
+                    say(
+                        "'{title}' has two layers named {name}. Rename one.",
+                        title=self.title,
+                        name=name,
+                    )
                 )
             files[name] = run.send(f"{self.argument} {name}", layer, [])
         if files:
@@ -164,7 +169,11 @@ class Changes(Input):
             roles = alternatives.setdefault(name_of(layer), {})
             if self.role in roles:
                 raise QgsProcessingException(
-                    f"'{self.title}' has two layers named {name_of(layer)}. Rename one."
+                    say(
+                        "'{title}' has two layers named {name}. Rename one.",
+                        title=self.title,
+                        name=name_of(layer),
+                    )
                 )
             names = self.fields + run.chosen_fields.get(EVERY_LAYER, [])
             roles[self.role] = run.send(f"{self.name} {name_of(layer)}", layer, names)
@@ -180,8 +189,11 @@ def layers_of(description: Input, run: Run) -> list[QgsVectorLayer]:
         )
         if not found or not all(isinstance(layer, QgsVectorLayer) for layer in found):
             raise QgsProcessingException(
-                f"'{description.title}': {item} is not a vector layer that QGIS can open. Check "
-                "its path."
+                say(
+                    "'{title}': {item} is not a vector layer that QGIS can open. Check its path.",
+                    title=description.title,
+                    item=item,
+                )
             )
         layers += found
     for layer in layers:

@@ -18,6 +18,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, Qt, QThread, pyqtSignal, pyqtSlot
 
+from ...crowd_qgis_plugin.translation import say
+
 
 def layers_in(project: QgsProject | None, files: Sequence[Path]) -> list[QgsMapLayer]:
     wanted = {file.resolve() for file in files}
@@ -36,8 +38,12 @@ def require_saved(layers: Sequence[QgsMapLayer], title: str) -> None:
     for layer in layers:
         if layer.isEditable():
             raise QgsProcessingException(
-                f"'{title}' goes into the file of the layer '{layer.name()}', which is being "
-                "edited. Stop editing it, or choose another file."
+                say(
+                    "'{title}' goes into the file of the layer '{layer}', which is being edited. "
+                    "Stop editing it, or choose another file.",
+                    title=title,
+                    layer=layer.name(),
+                )
             )
 
 

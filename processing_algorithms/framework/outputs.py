@@ -23,7 +23,7 @@ from qgis.core import (
 from ...crowd_qgis_plugin.compatibility import WKB_TYPES
 from ...crowd_qgis_plugin.styles.on_load import apply_style, style_on_load
 from ...crowd_qgis_plugin.styles.vectors import Style
-from ...crowd_qgis_plugin.translation import tr
+from ...crowd_qgis_plugin.translation import say, tr
 from .destinations import destination_text, in_geopackage, own_file, require_writable
 from .drafts import Drafts
 from .loaded_layers import file_of, layers_in, require_saved
@@ -71,8 +71,12 @@ class Output:
         given = own_file(run, self.name)
         if given is not None and Path(given).resolve() in run.read:
             raise QgsProcessingException(
-                f"'{self.title}' would replace the file {given}, which holds an input of this "
-                "run. Choose another file, or 'Save to GeoPackage' for a new layer in this one."
+                say(
+                    "'{title}' would replace the file {given}, which holds an input of this run. "
+                    "Choose another file, or 'Save to GeoPackage' for a new layer in this one.",
+                    title=self.title,
+                    given=given,
+                )
             )
         shared = in_geopackage(run, self.name)
         file = shared.file if shared else given
@@ -84,8 +88,12 @@ class Output:
                 o[0] == place[0] and (None in (o[1], place[1]) or o == place) for o in run.written
             ):
                 raise QgsProcessingException(
-                    f"'{self.title}' and another output have the same file name, {file}. Give each "
-                    "a file of its own, or a layer of its own with 'Save to GeoPackage'."
+                    say(
+                        "'{title}' and another output have the same file name, {file}. Give each a "
+                        "file of its own, or a layer of its own with 'Save to GeoPackage'.",
+                        title=self.title,
+                        file=file,
+                    )
                 )
             run.written.append(place)
         return {"path": str(self._made(run))}
@@ -150,12 +158,20 @@ class Features(Output):
         ending = Path(own_file(run, self.name) or "").suffix.lower()
         if ending and not QgsVectorFileWriter.driverForExtension(ending):
             raise QgsProcessingException(
-                f"'{self.title}' cannot be written as {ending}. End its file name in .gpkg."
+                say(
+                    "'{title}' cannot be written as {ending}. End its file name in .gpkg.",
+                    title=self.title,
+                    ending=ending,
+                )
             )
         if self.needs_shapes and ending in _TABLES:
             raise QgsProcessingException(
-                f"'{self.title}' are lines, which a {ending} file would lose. Save them as a "
-                "GeoPackage; 'Export trajectories' makes a text file of that."
+                say(
+                    "'{title}' are lines, which a {ending} file would lose. Save them as a "
+                    "GeoPackage; 'Export trajectories' makes a text file of that.",
+                    title=self.title,
+                    ending=ending,
+                )
             )
         return {
             **super().request(run),
@@ -196,8 +212,11 @@ class Raster(Output):
         given = destination_text(run, self.name)
         if given and Path(given).suffix.lower() not in ("", ".tif", ".tiff"):
             raise QgsProcessingException(
-                f"'{self.title}' is written as a GeoTIFF, which keeps its units and its duration. "
-                "End its file name in .tif."
+                say(
+                    "'{title}' is written as a GeoTIFF, which keeps its units and its duration. "
+                    "End its file name in .tif.",
+                    title=self.title,
+                )
             )
         return super().request(run)
 

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSource,
+    QgsFields,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -24,7 +25,7 @@ from qgis.core import (
 from ...crowd_qgis_plugin.compatibility import SKIP_VALIDITY_CHECKS
 from ...crowd_qgis_plugin.engine.child import check_cancel
 from ...crowd_qgis_plugin.engine.wire import write_features
-from .text_layers import as_written
+from .text_layers import as_written, mend_letters
 
 ALL_FIELDS, EVERY_LAYER = "*", "*"
 Value = TypeVar("Value")
@@ -34,6 +35,7 @@ class Sent(NamedTuple):
     """A layer as it was when the run began, for outputs that keep its rows."""
 
     source: QgsFeatureSource
+    fields: QgsFields
     features: list[QgsFeature]
 
 
@@ -107,7 +109,9 @@ class Run:
                 check_cancel(self.feedback)
         if selection:  # QGIS gives it in an order that differs from run to run
             features.sort(key=QgsFeature.id)
-        wanted = {spelling for name in names for spelling in (name.lower(), name.lower()[:10])}
+        own_fields = QgsFields(source.fields())
+        mend_letters(source if layer is None else layer, own_fields, features, self.feedback)
+        wanted = {spelling.strip().lower() for name in names for spelling in (name, name[:10])}
         fields = {
             name: index
             for index, name in enumerate(source.fields().names())
@@ -125,5 +129,5 @@ class Run:
             unsent=[name for name in source.fields().names() if name not in fields],
             as_written=as_written(source if layer is None else layer, self.feedback),
         )
-        self.sent[key] = Sent(source, features)
+        self.sent[key] = Sent(source, own_fields, features)
         return str(path)

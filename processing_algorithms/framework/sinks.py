@@ -23,7 +23,7 @@ from qgis.core import (
 from ...crowd_qgis_plugin.compatibility import new_field
 from ...crowd_qgis_plugin.engine.child import check_cancel
 from ...crowd_qgis_plugin.engine.wire import ROW, Block, read_blocks
-from ...crowd_qgis_plugin.translation import translated
+from ...crowd_qgis_plugin.translation import say
 from .destinations import in_geopackage, in_place, own_file
 from .drafts import Drafts
 from .run import Run, Sent
@@ -97,8 +97,8 @@ def _fill(
 
 def _has_own_keys(base: Sent) -> bool:
     """A GeoPackage's fid is blank in unsaved features, and repeats in merged layers."""
-    index = base.source.fields().lookupField("fid")
-    if index < 0 or not base.source.fields()[index].isNumeric():
+    index = base.fields.lookupField("fid")
+    if index < 0 or not base.fields[index].isNumeric():
         return True
     keys = {key for feature in base.features if isinstance(key := feature.attribute(index), int)}
     return len(keys) == len(base.features)
@@ -113,7 +113,13 @@ def _require_whole(source: str, count: int, is_draft: bool, run: Run) -> None:
     if path.suffix.lower() in (".gpkg", ".sqlite") and count:  # these undo what did not fit
         options = QgsVectorLayer.LayerOptions(run.context.transformContext(), False)
         if QgsVectorLayer(source, "", "ogr", options).featureCount() < count:
-            raise OSError(f"not all of the {count:,} features reached {path.name}")
+            raise OSError(
+                say(
+                    "not all of the {count} features reached {name}",
+                    count=f"{count:,}",
+                    name=path.name,
+                )
+            )
 
 
 def _without_formulas(features: Iterator[QgsFeature], run: Run) -> Iterator[QgsFeature]:
@@ -127,8 +133,9 @@ def _without_formulas(features: Iterator[QgsFeature], run: Run) -> Iterator[QgsF
         yield feature
     if marked:
         run.feedback.pushInfo(
-            translated(
-                f"{marked:,} texts look like spreadsheet formulas, so a ' is put before each."
+            say(
+                "{count} texts look like spreadsheet formulas, so a ' is put before each.",
+                count=f"{marked:,}",
             )
         )
 
@@ -157,13 +164,11 @@ def _fields(
     run: Run, block: Block, base: Sent | None, shapefile: bool
 ) -> tuple[QgsFields, list[int]]:
     """The input's fields and then the new ones; a new one takes the place of its namesake."""
-    fields = [] if base is None else list(base.source.fields())
+    fields = [] if base is None else list(base.fields)
     for field in fields:  # a GeoPackage keeps that name for its own whole numbers
         if field.name().lower() == "fid" and not field.isNumeric():
             field.setName("source_fid")
-            run.feedback.pushInfo(
-                translated("The text field 'fid' is named 'source_fid' in the output.")
-            )
+            run.feedback.pushInfo(say("The text field 'fid' is named 'source_fid' in the output."))
     inherited, places, replaced = len(fields), [], []
     columns = [column for column in block.columns if column.name != ROW]
     for column in columns:
@@ -175,7 +180,10 @@ def _fields(
         )
         if place < len(fields) and (place >= inherited or place in places) and shapefile:
             raise QgsProcessingException(
-                f"In a shapefile, two fields would both be named {name}. Save as a GeoPackage."
+                say(
+                    "In a shapefile, two fields would both be named {name}. Save as a GeoPackage.",
+                    name=name,
+                )
             )
         if place < inherited and place not in places:
             replaced.append(fields[place].name())
@@ -186,15 +194,17 @@ def _fields(
         places.append(place)
     if replaced:
         run.feedback.pushWarning(
-            translated(
-                f"The output has new values in these fields of the input: {', '.join(replaced)}."
+            say(
+                "The output has new values in these fields of the input: {replaced}.",
+                replaced=", ".join(replaced),
             )
         )
     cut = [f"{c.name} as {c.short}" for c in columns if shapefile and c.name != c.short]
     if cut:
         run.feedback.pushInfo(
-            translated(
-                f"A shapefile allows ten letters in a field name, so it stores {', '.join(cut)}."
+            say(
+                "A shapefile allows ten letters in a field name, so it stores {cut}.",
+                cut=", ".join(cut),
             )
         )
     whole = QgsFields()

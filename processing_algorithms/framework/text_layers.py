@@ -1,20 +1,26 @@
-"""Layers from CSV files, as they were written and not as QGIS has guessed their types."""
+"""Layers from files of text, as they were written, and not as QGIS has guessed their types and
+their encoding.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
+    QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSource,
+    QgsFields,
     QgsMapLayer,
     QgsProcessingFeedback,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
-from ...crowd_qgis_plugin.translation import translated
+from ...crowd_qgis_plugin.translation import say
+from .loaded_layers import file_of
 
 _GUESSES = (
     *("xField", "yField", "zField", "mField", "wktField", "geomType", "crs", "detectTypes"),
@@ -22,6 +28,8 @@ _GUESSES = (
 )
 _PLAINLY_DECIMAL = re.compile(r"-?(\d+[.,](\d\d?|\d{4,})|(0|\d{4,})[.,]\d+)")
 _NAMED = 5
+_BROKEN = "\N{REPLACEMENT CHARACTER}"
+_WITHOUT_ENCODING = {".csv": ".csv", ".tsv": ".tsv", ".txt": ".txt", ".shp": ".dbf", ".dbf": ".dbf"}
 
 
 def as_written(
@@ -34,15 +42,7 @@ def as_written(
     """
     if not isinstance(layer, QgsVectorLayer) or layer.providerType() != "delimitedtext":
         return {}
-    url = QUrl.fromEncoded(layer.source().encode())
-    query = QUrlQuery(url)
-    for key in _GUESSES:
-        query.removeAllQueryItems(key)
-    query.addQueryItem("geomType", "none")
-    query.addQueryItem("detectTypes", "no")
-    query.addQueryItem("quiet", "yes")
-    url.setQuery(query)
-    plain = QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext")
+    plain = _opened_again(layer, _GUESSES, geomType="none", detectTypes="no")
     rows = {feature.id(): feature for feature in plain.getFeatures()}
     if not layer.subsetString():
         loaded = layer.dataProvider().getFeatures(QgsFeatureRequest().setNoAttributes())
@@ -50,10 +50,12 @@ def as_written(
         lost = [str(line) for line in rows if line not in placed and any(rows[line].attributes())]
         if lost:
             feedback.pushWarning(
-                translated(
-                    f"The layer '{layer.name()}': QGIS cannot read the position on {len(lost)} "
-                    f"lines of its file, which are left out: line {', '.join(lost[:_NAMED])}. "
-                    "Correct them."
+                say(
+                    "The layer '{layer}': QGIS cannot read the position on {count} lines of its "
+                    "file, which are left out: line {lost}. Correct them.",
+                    layer=layer.name(),
+                    count=len(lost),
+                    lost=", ".join(lost[:_NAMED]),
                 )
             )
     names = [f.name() for f in layer.fields() if f.typeName().lower() == "double"]
@@ -62,3 +64,71 @@ def as_written(
     if any(_PLAINLY_DECIMAL.fullmatch(str(row[name])) for name in names for row in rows.values()):
         return {}
     return {name: {line: row[name] or None for line, row in rows.items()} for name in names}
+
+
+def mend_letters(
+    layer: QgsMapLayer | QgsFeatureSource,
+    fields: QgsFields,
+    features: Sequence[QgsFeature],
+    feedback: QgsProcessingFeedback,
+) -> None:
+    """Read again, as Windows-1252, the names and texts that QGIS took for UTF-8 in vain."""
+    if not isinstance(layer, QgsVectorLayer) or not _is_in_a_code_page(layer):
+        return
+    twin, mended = _in_windows_1252(layer), []
+    rows = {feature.id(): feature.attributes() for feature in twin.getFeatures()}
+    for place, name in enumerate(layer.dataProvider().fields().names()):
+        index = fields.indexOf(name)
+        for feature in features if index >= 0 else ():
+            if _BROKEN in str(feature[index]) and feature.id() in rows:
+                feature[index] = rows[feature.id()][place]
+                mended.append(feature[index])
+        if _BROKEN in name and index >= 0:
+            fields.rename(index, twin.fields()[place].name())
+            mended.append(fields[index].name())
+    if mended:
+        feedback.pushWarning(
+            say(
+                "The layer '{layer}' is not UTF-8, and was read as Windows-1252, as in "
+                "'{example}'. If that is wrong, choose its encoding in the layer's properties.",
+                layer=layer.name(),
+                example=mended[0],
+            )
+        )
+
+
+def _is_in_a_code_page(layer: QgsVectorLayer) -> bool:
+    """And not in UTF-8 with a few letters cut in two, as a shapefile's field cuts them."""
+    file = file_of(layer)
+    if file is None or file.suffix.lower() not in _WITHOUT_ENCODING:
+        return False
+    ending = _WITHOUT_ENCODING[file.suffix.lower()]
+    try:
+        data = file.with_suffix(ending.upper() if file.suffix.isupper() else ending).read_bytes()
+    except OSError:
+        return False
+    data = data[int.from_bytes(data[8:10], "little") :] if ending == ".dbf" else data
+    if data.isascii():
+        return False
+    whole = data.decode("utf-8", "ignore")
+    return len(data) - len(whole.encode()) > len(whole.encode()) - len(whole)
+
+
+def _in_windows_1252(layer: QgsVectorLayer) -> QgsVectorLayer:
+    if layer.providerType() != "delimitedtext":
+        twin = QgsVectorLayer(layer.source(), "", layer.providerType())
+        twin.setProviderEncoding("windows-1252")
+        return twin
+    return _opened_again(layer, ["encoding"], encoding="windows-1252")
+
+
+def _opened_again(layer: QgsVectorLayer, without: Sequence[str], **options: str) -> QgsVectorLayer:
+    """A layer of delimited text, with other options."""
+    url = QUrl.fromEncoded(layer.source().encode())
+    query = QUrlQuery(url)
+    for key in without:
+        query.removeAllQueryItems(key)
+    for key, value in {**options, "quiet": "yes"}.items():
+        query.addQueryItem(key, value)
+    url.setQuery(query)
+    return QgsVectorLayer(bytes(url.toEncoded()).decode(), "", "delimitedtext")

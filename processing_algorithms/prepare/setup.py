@@ -6,7 +6,7 @@ from typing import Any
 from qgis.core import QgsProcessingOutputString
 
 from ...crowd_qgis_plugin.engine.installation import add_dask, set_up
-from ...crowd_qgis_plugin.translation import translated
+from ...crowd_qgis_plugin.translation import say
 from ..framework.algorithm import Algorithm
 from ..framework.inputs import File, Switch
 from ..framework.run import Run
@@ -60,5 +60,5 @@ class Setup(Algorithm):
         )
         if run.options["cluster"]:
             add_dask(python, run.feedback)
-        run.feedback.pushInfo(translated("The engine is ready."))
+        run.feedback.pushInfo(say("The engine is ready."))
         return {"PYTHON": str(python)}

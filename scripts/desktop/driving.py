@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import subprocess
+import sys
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QPoint
+from qgis.PyQt.QtCore import QObject, QPoint, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QDialog,
@@ -23,6 +25,38 @@ from qgis.utils import iface
 
 FOLDER = Path(os.environ["CROWDFLOW_PASS"])
 Steps = Iterator[None]
+
+
+class Browser(QObject):
+    """Notes the addresses that QGIS asks the system to open."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.opened: list[QUrl] = []
+
+    @pyqtSlot(QUrl)
+    def open(self, address: QUrl) -> None:
+        self.opened.append(QUrl(address))
+
+
+def drive(steps: Steps) -> None:
+    """Take a step whenever QGIS is idle, and end QGIS after the last, or at the first error."""
+
+    def fail(*error: Any) -> None:
+        traceback.print_exception(*error, file=sys.__stderr__)
+        iface.mainWindow().screen().grabWindow(0).save(str(FOLDER / "failure.png"))
+        os._exit(1)
+
+    def step() -> None:
+        try:
+            next(steps)
+        except StopIteration:
+            os._exit(0)
+        QTimer.singleShot(50, step)
+
+    sys.excepthook = fail  # also for errors in what QGIS calls
+    iface.mainWindow().setGeometry(0, 0, 1400, 860)
+    QTimer.singleShot(1000, step)
 
 
 def until(condition: Callable[[], object], seconds: float = 600) -> Steps:

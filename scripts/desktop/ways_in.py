@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 
 from qgis.core import QgsProcessingContext, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -16,6 +15,7 @@ from qgis.utils import iface
 
 from .driving import (
     FOLDER,
+    Browser,
     Steps,
     choose,
     layer_named,
@@ -28,21 +28,9 @@ from .driving import (
 )
 
 
-class _Browser(QObject):
-    """Notes the addresses that QGIS asks the system to open."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.opened: list[QUrl] = []
-
-    @pyqtSlot(QUrl)
-    def open(self, address: QUrl) -> None:
-        self.opened.append(QUrl(address))
-
-
 def help_button() -> Steps:
     choose("Assess a place from")
-    dialog, browser = opened(QDialog, "OpenStreetMap"), _Browser()
+    dialog, browser = opened(QDialog, "OpenStreetMap"), Browser()
     yield from picture("assess-osm", dialog)
     QDesktopServices.setUrlHandler("file", browser, "open")
     dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.Help).click()

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import settings
 from scenes import Log
@@ -11,6 +13,10 @@ settings.load_profile("seeded")
 def pytest_configure(config):
     config.addinivalue_line("filterwarnings", "ignore::crowdflow.CrowdflowWarning")
     config.addinivalue_line("filterwarnings", "error::RuntimeWarning")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection looks through all the libraries again
 
 
 @pytest.fixture(autouse=True)

@@ -23,16 +23,19 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is
 
 class Log(crowdflow.Feedback):
     def __init__(self):
-        self.notes, self.warnings, self.fractions = "", "", []
+        self.notes, self.warnings, self.fractions, self.messages = "", "", [], []
 
     def progress(self, fraction):
         self.fractions.append(fraction)
 
     def info(self, message):
+        assert message.kind == "note"
         self.notes += message + "\n"
 
     def warn(self, message):
+        assert message.kind != "note"
         self.warnings += message + "\n"
+        self.messages.append(message)
 
 
 def layer(*shapes, **columns):

@@ -48,7 +48,7 @@ class Killer(Log):
         busy = [worker for worker, tasks in self.client.processing().items() if tasks]
         if fraction > 0 and busy and not self.killed:
             self.killed = self.pids[busy[0]]
-            os.kill(self.killed, signal.SIGKILL)
+            os.kill(self.killed, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 @pytest.mark.parametrize(
@@ -155,3 +155,6 @@ def test_a_cluster_that_cannot_work_gives_a_clear_error(client, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECTING", 10.0)
     monkeypatch.setattr(cluster, "VERSION", "0.0")
     refused(client.scheduler.address, "Install the same release")
+    monkeypatch.undo()
+    monkeypatch.setattr(cluster, "ENGINE", "as before a correction")
+    refused(client.scheduler.address, "other source code")

@@ -1,16 +1,19 @@
 """The number of cores, threads and processes changes no result."""
 
 import os
+import subprocess
+import sys
 import time
 
 import numba
 import numpy as np
+import psutil
 import pytest
 from scenes import Log, corridor, grid, layer, line, trips
 from shapely import box
 
 import crowdflow
-from crowdflow.computing import side_by_side
+from crowdflow.computing import helper_process, side_by_side
 from crowdflow.computing.memory import key_of
 from crowdflow.network import all_pairs
 from crowdflow.network.drawing.boxes import overlapping
@@ -40,8 +43,10 @@ def test_threads_change_no_walk(monkeypatch):
 
 def test_processes_change_no_replication(monkeypatch):
     monkeypatch.setattr(side_by_side, "LONG_JOB", 0.0)
-    asked, ask = [], side_by_side._Process.ask
-    monkeypatch.setattr(side_by_side._Process, "ask", lambda *a: asked.append(ask(*a)) or asked[-1])
+    asked, ask = [], helper_process.HelperProcess.ask
+    monkeypatch.setattr(
+        helper_process.HelperProcess, "ask", lambda *a: asked.append(ask(*a)) or asked[-1]
+    )
 
     def run():
         return crowdflow.simulate(
@@ -57,14 +62,76 @@ def test_processes_change_no_replication(monkeypatch):
     assert np.array_equal(shared.density_sd.values, alone.density_sd.values, equal_nan=True)
 
 
-def test_the_tasks_of_a_process_that_dies_are_done_here(monkeypatch):
-    monkeypatch.setattr(side_by_side, "LONG_JOB", 0.0)
+def shared_out(task, *shared, count=2):
+    """The results and the log. A task that is done here gives its number."""
+    log = Log()
 
     def here(number, *_):
         time.sleep(0.05)
         return number
 
-    assert list(side_by_side.SideBySide(os._exit, (), here, 5, Log())) == [0, 1, 2, 3, 4]
+    return list(side_by_side.SideBySide(task, shared, here, count, log, known_to_be_long=True)), log
+
+
+@pytest.fixture
+def new_helpers(monkeypatch):
+    monkeypatch.setattr(side_by_side, "_processes", [])
+    yield
+    for process in side_by_side._processes:
+        process.stop()
+
+
+def test_the_tasks_of_a_process_that_dies_are_done_here_and_it_is_reported():
+    results, log = shared_out(os._exit, count=5)
+    assert results == [0, 1, 2, 3, 4] and "A helper process failed (exit code" in log.warnings
+
+
+def test_a_task_that_fails_only_in_a_helper_is_done_here_and_the_cause_is_named():
+    results, log = shared_out(divmod, "text")
+    assert results == [0, 1] and "(TypeError: unsupported operand" in log.warnings
+
+
+def test_a_helper_that_loaded_other_source_does_no_work(monkeypatch):
+    monkeypatch.setattr(helper_process, "ENGINE", "as before an upgrade")
+    results, log = shared_out(str)
+    assert results == [0, 1] and "files have changed" in log.warnings
+
+
+def test_helpers_ignore_the_working_folder(tmp_path, monkeypatch, new_helpers):
+    for name in ("random", "numpy", "crowdflow_start"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit(7)")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", ["", *sys.path])
+    results, log = shared_out(str)
+    assert {"0", "1"} & set(results) and not log.warnings
+
+
+def test_a_helper_that_cannot_start_says_why(tmp_path, monkeypatch, new_helpers):
+    (tmp_path / "crowdflow_start.py").write_text("raise OSError('the disk is gone')")
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
+    results, log = shared_out(str)
+    assert results == [0, 1] and "exit code 1: OSError: the disk is gone" in log.warnings
+
+
+def test_there_are_no_more_processes_than_the_memory_has_room_for(monkeypatch, new_helpers):
+    monkeypatch.setattr(helper_process, "_CONTAINER_LIMITS", ())
+    assert helper_process.room_for_processes() == psutil.virtual_memory().total // (2 << 30)
+    monkeypatch.setattr(helper_process, "_MEMORY_EACH", psutil.virtual_memory().total * 2 // 3)
+    assert shared_out(str)[0] == [0, 1] and not side_by_side._processes
+
+
+def test_no_library_can_read_or_disturb_the_pipes_to_the_parent():
+    """On Windows, one that looked at standard input while the listener waits there would hang."""
+    script = (
+        "import os, sys, threading, crowdflow_start\n"
+        "orders, replies = crowdflow_start.private_pipes()\n"
+        "threading.Thread(target=orders.read, daemon=True).start()\n"
+        "import scipy.linalg; print('noise', flush=True)\n"
+        "replies.write(b'read %d' % len(os.read(0, 9))); replies.flush(); os._exit(0)"
+    )
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as child:
+        assert child.wait(60) == 0 and child.stdout.read() == b"read 0"
 
 
 @pytest.mark.parametrize("radius", [350, 400, "n"])

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal, ogr, osr
 from qgis.core import QgsApplication, QgsVectorLayer
 from runs import TEMPORARY, grid, memory, native, opened, run
 
@@ -183,6 +183,9 @@ def prepared(name, folder, change=lambda layer, _path: layer, **raster):
 _UNSTABLE = re.compile(r"fid|key|origin|destination|Group|feature|site|street|base_id|alt_id|se_.")
 
 
+_NUMERIC = (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
+
+
 def fingerprint(results):
     """What should not depend on the form of the inputs: sums of the outputs' numbers."""
     sums = {}
@@ -191,11 +194,11 @@ def fingerprint(results):
             values = gdal.Open(path).ReadAsArray()
             sums[output] = float(values[values > -9999].sum())
         elif path.endswith(".gpkg"):
-            layer = opened(path)
-            for field in layer.fields():
-                if field.isNumeric() and not _UNSTABLE.fullmatch(field.name()):
-                    values = (feature[field.name()] for feature in layer.getFeatures())
-                    sums[output, field.name()[:10]] = sum(abs(value) for value in values if value)
+            file = ogr.Open(path)  # QGIS takes ten times as long to open it
+            rows = [feature.items() for feature in file[0]]
+            for field in file[0].schema:
+                if field.type in _NUMERIC and not _UNSTABLE.fullmatch(field.name):
+                    sums[output, field.name[:10]] = sum(abs(row[field.name] or 0) for row in rows)
         else:
             sums[output] = Path(path).exists()
     return sums

@@ -406,3 +406,13 @@ def test_the_chains_run_and_give_what_assess_gives(tmp_path):
     assert column(trained["predictcounts:Predicted pedestrians"], "ped_day") == pytest.approx(
         column(counts, "ped_day"), rel=0.05
     )
+
+
+def test_the_heat_map_chain_takes_ground_and_the_pooled_model_as_assess_does():
+    more = {name: f"{SAMPLE}|layername={name.lower()}" for name in ("GROUND", "ENTRANCES")}
+    job = {**HELSINKI, **more, "MODEL": 2, "DURATION": 30}
+    direct = run("assess", **job, COUNTS=TEMPORARY, DENSITY=TEMPORARY)
+    outputs = ("predictcounts:Predicted pedestrians", "odmatrix:Gates", "simulate:Density")
+    chained = run("Streets to heat map", **job, RADII="500", **dict.fromkeys(outputs, TEMPORARY))
+    assert column(chained[outputs[0]], "ped_day") == column(direct["COUNTS"], "ped_day")
+    assert person_seconds(chained[outputs[2]]) == person_seconds(direct["DENSITY"]) > 0

@@ -9,9 +9,16 @@ from xml.etree import ElementTree
 import processing
 import pytest
 from examples import algorithm
-from make_translation import messages, plugin_texts, update
-from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback, QgsSettings
+from make_translation import messages, update
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsSettings,
+)
 from qgis.PyQt.QtCore import QCoreApplication
+from runs import grid
 
 
 def test_every_help_button_opens_its_own_part_of_the_manual():
@@ -65,15 +72,15 @@ def test_a_translation_reaches_the_dialog_and_survives_an_update(tmp_path):
     assert [text for text in texts if text and not text.startswith("På svenska: ")] == []
 
 
-def test_every_sentence_is_recognised_and_keeps_its_values(tmp_path):
-    from crowdflow_qgis.crowd_qgis_plugin.translation import translated
+def test_every_sentence_is_translated_and_keeps_its_values(tmp_path):
+    from crowdflow_qgis.crowd_qgis_plugin.translation import say
 
-    sentences = [text for text in messages(plugin_texts()) if text.endswith(".")]
-    english = [re.sub(r"%(\d)", r"\1.5", text) for text in sentences]
+    templates = [text for text in messages() if text.endswith(".")]
+    values = [{name: f"{name}.5" for name in re.findall(r"{(\w+)}", text)} for text in templates]
     with in_swedish(tmp_path, lambda text: f"«{text}»"):
-        swedish = list(map(translated, english))
-    assert len(english) > 400
-    assert swedish == [f"«{text}»" for text in english]
+        swedish = [say(text, **own) for text, own in zip(templates, values)]
+    assert len(templates) > 400
+    assert swedish == [f"«{text.format(**own)}»" for text, own in zip(templates, values)]
 
 
 class Log(QgsProcessingFeedback):
@@ -86,9 +93,15 @@ class Log(QgsProcessingFeedback):
 
 
 SWEDISH = {
-    "%1: %2 people a second; %3 people in %4 s.": "%1: på %4 s går %3 personer, %2 per sekund.",
-    "%1 is %2. Give %3.": "%1 är %2. Ange %3.",
+    "{rule}: {flow} people a second; {people} people in {seconds} s.": (
+        "{rule}: på {seconds} s går {people} personer, {flow} per sekund."
+    ),
+    "{name} is {value}. Give {wanted}.": "{name} är {value}. Ange {wanted}.",
     "The number of people": "Antalet personer",
+    "The {role} layer '{name}'": "Lagret '{name}' ({role})",
+    "centre lines": "gator",
+    "{layer} has no CRS, so its distances are unknown. Assign its CRS.": "{layer} saknar CRS.",
+    "'{title}' is not a raster file. Save it as a GeoTIFF.": "'{titel}' är inte ett raster.",
 }
 
 
@@ -99,3 +112,22 @@ def test_the_engines_messages_are_translated_with_their_values(tmp_path):
         with pytest.raises(QgsProcessingException, match=r"^Antalet personer är -5\. Ange a whole"):
             processing.run("crowdflow:doorcapacity", {**door, "PEOPLE": -5})
     assert any(line.endswith(": på 100 s går 133 personer, 1.33 per sekund.") for line in log.lines)
+
+
+def test_the_users_own_names_are_not_taken_for_words_to_translate(tmp_path):
+    layer = grid(2)
+    layer.setName("centre lines")
+    layer.setCrs(QgsCoordinateReferenceSystem())
+    refusal = pytest.raises(
+        QgsProcessingException, match=r"^Lagret 'centre lines' \(gator\) saknar CRS"
+    )
+    with in_swedish(tmp_path, SWEDISH.get), refusal:
+        processing.run("crowdflow:segmentmap", {"INPUT": layer, "OUTPUT": "memory:"})
+
+
+def test_a_translation_that_misspells_a_value_is_not_used(tmp_path):
+    from crowdflow_qgis.crowd_qgis_plugin.translation import say
+
+    with in_swedish(tmp_path, SWEDISH.get):
+        said = say("'{title}' is not a raster file. Save it as a GeoTIFF.", title="Höjd")
+    assert said == "'Höjd' is not a raster file. Save it as a GeoTIFF."

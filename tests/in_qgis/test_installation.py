@@ -1,6 +1,7 @@
 """From the zip to a heat map, in a clean profile, with qgis_process."""
 
 import configparser
+import shutil
 import zipfile
 
 import pytest
@@ -53,6 +54,24 @@ def test_a_set_up_that_cannot_download_says_so_and_leaves_nothing(profile, tmp_p
     assert not list((tmp_path / "profiles" / "default" / "crowdflow").iterdir())
 
 
+def lend_kernels(profile):
+    """All of this checkout's but two, as if left from the release before an upgrade.
+
+    test_kernel_cache.py checks that the set-up leaves out no kernel, which these could hide.
+    """
+    script = (
+        "import sys; sys.path.insert(0, sys.argv[1])\n"
+        "from crowdflow.computing.kernel_cache import cache_folder; print(cache_folder())"
+    )
+    python, kernels = ROOT / ".venv/bin/python", profile / "crowdflow" / "kernels"
+    unpacked = profile / "python" / "plugins" / "crowdflow_qgis" / "core"
+    own = command(python, "-I", "-c", script, ROOT / "core")[1].strip()
+    new = command(python, "-I", "-c", script, unpacked, NUMBA_CACHE_DIR=str(kernels))[1].strip()
+    left_out = shutil.ignore_patterns("_tread-*", "_running_totals-*", "*.tmp")
+    shutil.copytree(own, new, ignore=left_out, dirs_exist_ok=True)
+    return set(kernels.rglob("*.nbc"))
+
+
 def test_the_zip_sets_itself_up_and_does_the_main_job(profile, tmp_path):
     job = {
         **HELSINKI,
@@ -62,9 +81,11 @@ def test_the_zip_sets_itself_up_and_does_the_main_job(profile, tmp_path):
     }
     status, printed = qgis_process("assess", profile, **job)
     assert status and "crowdflow:setup" in printed
+    lent = lend_kernels(tmp_path / "profiles" / "default")
     status, printed = qgis_process("setup", profile)
     assert not status, printed
     compiled = sorted(tmp_path.rglob("*.nbc"))
+    assert set(compiled) - lent, "the set-up compiled nothing"
 
     job["WALKABLE_AREA"] = tmp_path / "room.tif"
     for more in ({"GROUND": f"{SAMPLE}|layername=ground", "DURATION": 60}, {}):
@@ -83,7 +104,7 @@ def test_the_zip_sets_itself_up_and_does_the_main_job(profile, tmp_path):
 
 
 def test_the_demo_writes_its_map_and_project(tmp_path):
-    status, printed = command("python3", ROOT / "scripts" / "demo.py", tmp_path)
+    status, printed = command("python3", ROOT / "scripts" / "demo.py", tmp_path, 300)
     assert not status, printed
     assert (tmp_path / "map.png").stat().st_size > 100_000
     project = zipfile.ZipFile(tmp_path / "helsinki.qgz").read("helsinki.qgs").decode()

@@ -5,15 +5,17 @@ import pytest
 from qgis.core import (
     NULL,
     QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
     QgsField,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
+    QgsVectorFileWriter,
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
 from qgis.PyQt.QtCore import QDate, QVariant
-from runs import TEMPORARY, Log, column, corridor, grid, memory, opened, run
+from runs import TEMPORARY, Log, column, corridor, grid, memory, native, opened, run
 
 
 def betweenness(layer, log=None, output=TEMPORARY, **options):
@@ -237,3 +239,56 @@ def test_one_output_that_cannot_be_written_holds_back_the_others(tmp_path):
             PEOPLE=str(tmp_path / "file" / "p.gpkg"),
         )
     assert [file.name for file in tmp_path.iterdir()] == ["file"]
+
+
+COUNTS = "x;y;count ;plats å\n385050;6672000;900;Södra\n385100;6672150;400;Öst\n"
+
+
+def counts_from(path, provider):
+    if provider == "delimitedtext":
+        options = "delimiter=;&xField=x&yField=y&crs=EPSG:32635"
+        return QgsVectorLayer(f"{path.as_uri()}?{options}", "counts", provider)
+    rows = [row.split(";") for row in COUNTS.splitlines()[1:]]
+    shapes = [f"({int(row[0]) - 385_000} {int(row[1]) - 6_672_000})" for row in rows]
+    drawn = memory("Point", *shapes, count=[900, 400], plats=[row[3] for row in rows])
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding = "ESRI Shapefile", "windows-1252"
+    shapefile = str(path.with_suffix(".shp"))
+    QgsVectorFileWriter.writeAsVectorFormatV3(drawn, shapefile, drawn.transformContext(), options)
+    path.with_suffix(".cpg").unlink()
+    layer = QgsVectorLayer(shapefile, "counts")
+    layer.setProviderEncoding("UTF-8")
+    return layer
+
+
+def estimated_at(counts, field="count", log=None):
+    job = {"STREETS": grid(3), "COUNTS": counts, "COUNT_FIELD": field}
+    return run("estimatecounts", log, **job, OUTPUT=TEMPORARY, SITES=TEMPORARY)["SITES"]
+
+
+@pytest.mark.parametrize(("provider", "field"), [("delimitedtext", "plats å"), ("ogr", "plats")])
+def test_a_layer_in_windows_1252_keeps_its_letters(tmp_path, provider, field):
+    (tmp_path / "c.csv").write_bytes(COUNTS.encode("cp1252"))
+    log = Log()
+    sites = estimated_at(counts_from(tmp_path / "c.csv", provider), log=log)
+    assert column(sites, field) == ["Södra", "Öst"] and "read as Windows-1252" in log.text
+
+
+def test_a_layer_in_utf_8_is_left_as_it_is(tmp_path):
+    (tmp_path / "c.csv").write_text(COUNTS.replace("Öst", "\N{REPLACEMENT CHARACTER}st"), "utf-8")
+    log = Log()
+    sites = estimated_at(counts_from(tmp_path / "c.csv", "delimitedtext"), log=log)
+    assert column(sites, "plats å")[0] == "Södra" and "1252" not in log.text
+
+
+@pytest.mark.parametrize("chosen", ["count", "count ", " Count"])
+def test_spaces_round_the_name_of_a_field_do_not_matter(chosen):
+    counts = memory("Point", "(50 0)", "(100 150)", n=[900, 400])
+    counts = native("renametablefield", counts, FIELD="n", NEW_NAME="count ")
+    assert column(estimated_at(counts, chosen), "status") == ["fitted"] * 2
+
+
+def test_an_empty_counts_layer_gives_empty_sites_with_its_fields():
+    counts = memory("Point", "(50 0)", count=[900]).materialize(QgsFeatureRequest().setLimit(0))
+    sites = estimated_at(counts)
+    assert sites.featureCount() == 0 and {"count", "predicted"} <= set(sites.fields().names())

@@ -190,7 +190,8 @@ def test_a_limit_on_memory_gives_a_plain_error():
 
 def test_the_engine_runs_where_no_cache_can_be_written():
     script = (
-        "import numba.core.caching as c; c.CacheImpl._locator_classes = []\n"
+        "import pathlib; from crowdflow.computing import kernel_cache as c\n"
+        "c._roots = lambda: [pathlib.Path('/proc/nowhere')]; assert c.cache_folder() is None\n"
         "import crowdflow, numpy; from crowdflow.network.all_pairs import _running_totals as f\n"
         "print(f(numpy.array([0, 3]), numpy.ones(3)))"
     )

@@ -3,7 +3,7 @@
 import csv
 
 import pytest
-from examples import jobs, rectangle
+from examples import algorithm, jobs, rectangle
 from osgeo import gdal
 from qgis.core import (
     NULL,
@@ -174,4 +174,23 @@ def test_the_comparison_and_evacuation_chains_run():
     assert (
         sum(column(found[outputs[1]], "people")) == 246
         and column(found[outputs[4]], "los")[0] == "F"
+    )
+
+
+def test_the_evacuation_chain_takes_connectors():
+    scene = {
+        "AREA": memory("Polygon", "((0 0, 20 0, 20 10, 0 10, 0 0))", level=["0;1"]),
+        "OCCUPANTS": memory("Polygon", "((1 1, 6 1, 6 9, 1 9, 1 1))", count=[60], level=[1]),
+        "EXITS": memory("LineString", "(20 4, 20 6)", level=[0]),
+        "CONNECTORS": memory(
+            "LineString", "(8 5, 14 5)", type=["stair"], from_level=[1], to_level=[0], width=[1.0]
+        ),
+    }
+    chain = algorithm("Evacuation to bottlenecks")
+    outputs = {own.name(): TEMPORARY for own in chain.destinationParameterDefinitions()}
+    found = run("Evacuation to bottlenecks", **scene, **outputs)
+    direct = run("evacuate", **scene, DENSITY=TEMPORARY, EXIT_USE=TEMPORARY)["EXIT_USE"]
+    assert column(found["evacuate:Use of the exits"], "t_last") == column(direct, "t_last")
+    assert column(direct, "t_last")[0] > 50 and 1 in column(
+        found["bottlenecks:Bottlenecks"], "level"
     )

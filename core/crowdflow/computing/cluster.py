@@ -14,7 +14,9 @@ import numba
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Phrase
 from ..version import VERSION
+from .sources import ENGINE
 
 Result = TypeVar("Result")
 
@@ -42,16 +44,28 @@ def on_cluster(
         for done in range(count):
             threads = sum(client.nthreads().values())
             while len(under_way) < 2 * max(threads, 1) and done + len(under_way) < count:
-                under_way.append(client.submit(_run, VERSION, task, next(waiting), pure=False))
+                under_way.append(
+                    client.submit(_run, (VERSION, ENGINE), task, next(waiting), pure=False)
+                )
             yield _result(client, under_way.popleft(), done / count, feedback)
         feedback.progress(1.0)
 
 
-def _run(version: str, task: Callable[..., Result], arguments: tuple) -> Result:
+def _run(release: tuple[str, str], task: Callable[..., Result], arguments: tuple) -> Result:
+    version, engine = release
     if version != VERSION:
         raise InputError(
-            f"A worker of the cluster has Crowdflow {VERSION}, and this computer has {version}. "
-            "Install the same release on every worker."
+            "A worker of the cluster has Crowdflow {version}, and this computer has {own_version}. "
+            "Install the same release on every worker.",
+            version=VERSION,
+            own_version=version,
+        )
+    if engine != ENGINE:
+        raise InputError(
+            "A worker of the cluster runs other source code than this computer, though both are "
+            "Crowdflow {version}. Install the same files on every worker, and start the workers "
+            "again.",
+            version=version,
         )
     numba.set_num_threads(1)  # the worker has a thread for each task
     return task(*arguments)
@@ -69,8 +83,10 @@ def _connect(scheduler: str) -> Any:
         return Client(scheduler, timeout=CONNECTING, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"No Dask scheduler answers at '{scheduler}' ({error}). Give its address as "
-            "tcp://host:port, or leave it blank to run on this computer."
+            "No Dask scheduler answers at '{scheduler}' ({error}). Give its address as "
+            "tcp://host:port, or leave it blank to run on this computer.",
+            scheduler=scheduler,
+            error=error,
         ) from None
 
 
@@ -84,23 +100,34 @@ def _result(client: Any, future: Any, share_done: float, feedback: Feedback) -> 
             return future.result(timeout=0.5)
         except (TimeoutError, asyncio.TimeoutError):
             if client.status != "running":
-                raise _lost("The cluster's scheduler has stopped") from None
+                raise _lost(Phrase("The cluster's scheduler has stopped")) from None
             if client.nthreads():
                 staffed = time.monotonic()
             elif time.monotonic() > staffed + WITHOUT_WORKERS:
-                raise _lost(f"The cluster has had no workers for {WITHOUT_WORKERS:g} s") from None
+                raise _lost(
+                    Phrase(
+                        "The cluster has had no workers for {without_workers:g} s",
+                        without_workers=WITHOUT_WORKERS,
+                    )
+                ) from None
         except KilledWorker:
             raise _lost(
-                "Several workers stopped on the same task, perhaps because they ran out of memory"
+                Phrase(
+                    "Several workers stopped on the same task, perhaps because they ran out of "
+                    "memory"
+                )
             ) from None
         except ImportError as error:
-            raise _lost(f"A worker lacks a library ({error})") from None
+            raise _lost(Phrase("A worker lacks a library ({error})", error=error)) from None
         except CancelledError:
-            raise _lost("The cluster dropped a task; its scheduler may have stopped") from None
+            raise _lost(
+                Phrase("The cluster dropped a task; its scheduler may have stopped")
+            ) from None
 
 
-def _lost(cause: str) -> InputError:
+def _lost(cause: Phrase) -> InputError:
     return InputError(
-        f"{cause}. Check the cluster and run again, or leave its address blank to run on this "
-        "computer."
+        "{cause}. Check the cluster and run again, or leave its address blank to run on this "
+        "computer.",
+        cause=cause,
     )

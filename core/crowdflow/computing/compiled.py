@@ -10,6 +10,7 @@ import numba
 
 from ..feedback import Feedback
 from .kernel_cache import KernelCache
+from .pieces import piece
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Workspace = TypeVar("Workspace")
@@ -29,16 +30,12 @@ def inlined(function: Function) -> Function:
     It may not allocate or return arrays: without reference counts, passing it a tuple of
     arrays is free.
     """
-    return _njit(error_model="numpy", forceinline=True, _nrt=False, no_cfunc_wrapper=True)(function)
+    return piece(function, error_model="numpy", forceinline=True, _nrt=False)
 
 
 def called(function: Function) -> Function:
-    """As :func:`inlined`, for a piece that is large, or is given large tuples.
-
-    Only kernels can call it, which spares the compiler the long way in from Python.
-    """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return _njit(error_model="numpy", _nrt=False, **options)(function)
+    """As :func:`inlined`, for a piece that is large, or is given large tuples."""
+    return piece(function, error_model="numpy", _nrt=False)
 
 
 def hot(function: Function) -> Function:

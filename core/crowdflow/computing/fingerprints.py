@@ -11,7 +11,8 @@ import dis
 import hashlib
 from collections.abc import Iterator
 from functools import cache
-from types import CodeType, FunctionType, ModuleType
+from itertools import chain
+from types import CodeType, ModuleType
 from typing import Any
 
 import llvmlite
@@ -25,6 +26,7 @@ from .sources import MODULES, digest
 
 _LIBRARIES = ("builtins", "math", "numba", "numpy", "operator", "_operator")
 _VERSIONS = (numba.__version__, llvmlite.__version__, np.__version__)
+_COMPILER = _VERSIONS, MODULES[f"{__package__}.pieces"]
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, slice, np.generic)
 
 
@@ -37,26 +39,23 @@ def fingerprint(kernel: Dispatcher) -> str:
         if function not in found:
             found[function], callees = _read(function)
             waiting += callees
-    return digest(_VERSIONS, sorted(found.values()))
+    return digest(_COMPILER, sorted(found.values()))
 
 
-def described(kind: types.Type, *, fields: bool) -> object:
-    """The type of an argument, with or without the fields of its records and named tuples.
+def layout_of(kind: Any) -> list[object]:
+    """The fields of the named tuples and records in an argument's type.
 
-    numba's own name for a named tuple leaves its fields out, though their order is compiled in.
+    numba's own name for a named tuple leaves them out, though their order is compiled in.
     """
-    if isinstance(kind, types.BaseNamedTuple):
-        members = [described(member, fields=True) for member in kind] if fields else None
-        return _name(kind.instance_class), fields and kind.fields, members
-    if isinstance(kind, types.BaseTuple):
-        return [described(member, fields=fields) for member in kind]
+    if isinstance(kind, (types.NamedTuple, types.NamedUniTuple)):
+        return [_name(kind.instance_class), kind.fields, *chain(*map(layout_of, kind))]
+    if isinstance(kind, (types.Tuple, types.UniTuple)):
+        return list(chain(*map(layout_of, kind)))
     if isinstance(kind, types.Array):
-        return kind.ndim, kind.layout, kind.mutable, described(kind.dtype, fields=fields)
-    if isinstance(kind, types.Record) and not fields:
-        return "record"
+        return layout_of(kind.dtype)
     if isinstance(kind, types.Dispatcher):
-        return fingerprint(kind.dispatcher)
-    return str(kind)
+        return [fingerprint(kind.dispatcher)]
+    return [str(kind)] if isinstance(kind, types.Record) else []
 
 
 @cache
@@ -136,5 +135,5 @@ def _is_of_a_library(value: object) -> bool:
     return (getattr(value, "__module__", None) or "builtins").partition(".")[0] in _LIBRARIES
 
 
-def _name(thing: FunctionType | type) -> str:
+def _name(thing: Any) -> str:
     return f"{thing.__module__}.{thing.__qualname__}"

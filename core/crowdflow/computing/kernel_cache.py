@@ -28,7 +28,7 @@ from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.misc.appdirs import user_cache_dir
 
-from .fingerprints import described, fingerprint
+from .fingerprints import fingerprint, layout_of
 from .sources import PACKAGE, digest
 
 KERNELS: list[KernelCache] = []
@@ -54,40 +54,40 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
         context.refresh()
-        name, key = self._name_and_key(signature, context.codegen())
-        folder = cache_folder()
+        folder, name = cache_folder(), self.file_name(signature, context.codegen())
         try:
             stored = (folder / name).read_bytes() if folder else b""
         except OSError:
             return None
-        if stored[:32] != _seal(key, stored[32:]):  # damaged, or for records with other fields
+        if stored[:32] != _seal(stored[32:]):  # damaged
             return None
         return CompileResult._rebuild(context, *pickle.loads(stored[32:]))  # noqa: S301  # nosec B301
 
-    def save_overload(self, signature: Any, compiled: CompileResult) -> None:
+    def save_overload(self, signature: Any, compiled: Any) -> None:
         folder = cache_folder()
         if folder is None or compiled.library.has_dynamic_globals:
             return
-        name, key = self._name_and_key(signature, compiled.codegen)
+        name = self.file_name(signature, compiled.codegen)
         payload, draft = serialize.dumps(compiled._reduce()), folder / f"{uuid.uuid4().hex}.tmp"
         try:
             _tidy_once()
             folder.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(_seal(key, payload) + payload)
+            draft.write_bytes(_seal(payload) + payload)
             draft.replace(folder / name)
+            for file in folder.glob(f"{self.stem}-*.nbc"):
+                if file.name.split("-")[2] != name.split("-")[2]:  # those fields are no more
+                    _remove(file)
         except OSError as error:
             _remove(draft)
             logging.getLogger("crowdflow").warning("Compiled code was not saved: %s", error)
 
-    def _name_and_key(self, signature: Any, codegen: Any) -> tuple[str, str]:
-        """A file for records with other fields has the same name, and so is replaced."""
+    def file_name(self, signature: Any, codegen: Any) -> str:
+        """The stem, the layout of the arguments, and their types with the processor."""
         kinds = sigutils.normalize_signature(signature)[0]
+        layout = digest([part for kind in kinds for part in layout_of(kind)])
         target = codegen.magic_tuple(), int(_config.OPT), _config.BOUNDSCHECK
-        outline, whole = (
-            digest(target, [described(kind, fields=fields) for kind in kinds])
-            for fields in (False, True)
-        )
-        return f"{self.stem}-{outline[:_LETTERS]}.nbc", self.stem + whole
+        types = digest(target, list(map(str, kinds)))
+        return f"{self.stem}-{layout[:_LETTERS]}-{types[:_LETTERS]}.nbc"
 
 
 @cache
@@ -113,7 +113,7 @@ def remove_unusable() -> None:
         return
     stems = {kernel.stem for kernel in KERNELS}
     for file in folder.glob("*.nbc"):
-        if file.name.rpartition("-")[0] not in stems:
+        if file.name.rsplit("-", 2)[0] not in stems:
             _remove(file)
     for file in folder.glob("*.tmp"):
         with suppress(OSError):
@@ -146,8 +146,8 @@ def _roots() -> list[Path]:
     return [*chosen, PACKAGE / "__pycache__", Path(user_cache_dir("numba", appauthor=False))]
 
 
-def _seal(key: str, payload: bytes) -> bytes:
-    return hashlib.sha256(key.encode() + payload).digest()
+def _seal(payload: bytes) -> bytes:
+    return hashlib.sha256(payload).digest()
 
 
 def _remove(file: Path) -> None:

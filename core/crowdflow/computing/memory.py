@@ -10,13 +10,14 @@ import hashlib
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, Union
 
 import geopandas as gpd
 import pandas as pd
 import shapely
 
 from ..feedback import Feedback
+from ..messages import Caution, Note, Phrase
 
 Result = TypeVar("Result")
 
@@ -32,22 +33,25 @@ class _UnknownError(Exception):
 
 class _Overheard(Feedback):
     def __init__(self, log: Feedback) -> None:
-        self._log, self.said = log, list[tuple[bool, str]]()
+        self._log, self.said = log, list[Union[Note, Caution]]()
 
     def progress(self, fraction: float) -> None:
         self._log.progress(fraction)
 
-    def info(self, message: str) -> None:
-        self.said.append((False, message))
+    def info(self, message: Note) -> None:
+        self.said.append(message)
         self._log.info(message)
 
-    def warn(self, message: str) -> None:
-        self.said.append((True, message))
+    def warn(self, message: Caution) -> None:
+        self.said.append(message)
         self._log.warn(message)
 
     def repeat_to(self, log: Feedback) -> None:
-        for is_warning, message in self.said:
-            (log.warn if is_warning else log.info)(message)
+        for message in self.said:
+            if isinstance(message, Caution):
+                log.warn(message)
+            else:
+                log.info(message)
 
     def fall_silent(self) -> None:
         self._log = Feedback()
@@ -61,13 +65,18 @@ class Memory(Generic[Result]):
         _ALL.append(self._kept)
 
     def recall(
-        self, key: str | None, work: Callable[[Feedback], Result], log: Feedback, title: str
+        self, key: str | None, work: Callable[[Feedback], Result], log: Feedback, title: Phrase
     ) -> Result:
         """``key`` is from :func:`key_of`. ``title`` names the work in the log."""
         if key is None:
             return work(log)
         if key in self._kept:
-            log.info(f"{title} is unchanged since the last run, so its results are used again.")
+            log.info(
+                Note(
+                    "{title} is unchanged since the last run, so its results are used again.",
+                    title=title,
+                )
+            )
             self._kept[key] = result, heard = self._kept.pop(key)
             heard.repeat_to(log)
             return result

@@ -6,68 +6,36 @@ when a job has proved long, join in once they have loaded, and stay for the next
 
 from __future__ import annotations
 
-import os
 import pickle  # nosec B403  # only between this process and its own children
-import queue
-import subprocess
-import sys
 import threading
 import time
+from bisect import insort
 from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any, Generic, TypeVar
+from itertools import chain, islice
+from typing import Generic, TypeVar
 
 import numba
 
 from ..feedback import Feedback
+from ..messages import Caution
+from .helper_process import HelperError, HelperProcess, room_for_processes
 
 Result = TypeVar("Result")
 
 LONG_JOB = 1.0
 """Seconds of work after which processes are started."""
 
-_IDLE = 600.0  # seconds after which a process ends by itself
-_MEMORY_EACH = 2 << 30
-_START = f"import sys; sys.path.insert(0, sys.argv[1]); from {__name__} import serve; serve()"
-
-
-class _Process:
-    def __init__(self) -> None:
-        self.free, self.warm = threading.Lock(), False
-        self._child = subprocess.Popen(  # nosec B603  # this interpreter, with fixed arguments
-            [sys.executable, "-c", _START, str(Path(__file__).parents[2])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-
-    @property
-    def alive(self) -> bool:
-        return self._child.poll() is None
-
-    def ask(self, *order: object) -> Any:
-        orders: Any = self._child.stdin
-        pickle.dump(order, orders)
-        orders.flush()
-        reply = pickle.load(self._child.stdout)  # type: ignore[arg-type]  # noqa: S301  # nosec B301
-        self.warm = True
-        return reply
-
-    def stop(self) -> None:
-        self._child.kill()
-        self._child.wait()
-
-
-_processes: list[_Process] = []
+_processes: list[HelperProcess] = []
 
 
 class SideBySide(Feedback, Generic[Result]):
     """Gives ``task(*shared, number)`` for each number in ``range(count)``, in that order.
 
     In this process, ``here(number, is_next, feedback)`` stands for the task. A task that another
-    process fails at is done here instead, so errors are raised as they would be without them.
+    process fails at is done here instead, so errors are raised as they would be without them. If
+    it succeeds here, the fault was that process's, and the user is told.
+
+    A job that is ``known_to_be_long`` starts the processes at once.
     """
 
     def __init__(
@@ -77,12 +45,16 @@ class SideBySide(Feedback, Generic[Result]):
         here: Callable[[int, bool, Feedback], Result],
         count: int,
         feedback: Feedback,
+        *,
+        known_to_be_long: bool = False,
     ) -> None:
+        self._long, self._failures = known_to_be_long, list[object]()
+        self._helpers: list[HelperProcess] = []
         self._job, self._here, self._count, self._feedback = (task, shared), here, count, feedback
         self._cores, self._started = numba.get_num_threads(), time.monotonic()
-        self._workers = max(min(self._cores, count, _room_for_processes()), 1)
+        self._workers = max(min(self._cores, count, room_for_processes()), 1)
         self._changed, self._open = threading.Condition(), list(range(count))
-        self._lent: dict[int, _Process] = {}
+        self._lent: dict[int, HelperProcess] = {}
         self._done: dict[int, Result] = {}
         self._next, self._enlisted, self._share = 0, self._workers == 1, 0.0
 
@@ -99,6 +71,7 @@ class SideBySide(Feedback, Generic[Result]):
                         self._next += 1
                         self._changed.notify_all()
                     yield result
+            self._report_failures()
         finally:
             with self._changed:
                 self._open.clear()
@@ -114,20 +87,31 @@ class SideBySide(Feedback, Generic[Result]):
         if not self._enlisted and self._open:
             _processes[:] = [process for process in _processes if process.alive]
             taken = time.monotonic() - self._started
-            if taken > (LONG_JOB / 20 if _processes else LONG_JOB):
+            if self._long or taken > (LONG_JOB / 20 if _processes else LONG_JOB):
                 self._enlist()
 
     def _enlist(self) -> None:
         self._enlisted, job = True, pickle.dumps(self._job, pickle.HIGHEST_PROTOCOL)
         try:
             while len(_processes) < self._workers - 1:
-                _processes.append(_Process())
+                _processes.append(HelperProcess())
         except OSError as error:
-            self._feedback.info(
-                f"Crowdflow could not start another process ({error}), so the runs take longer."
-            )
-        for process in _processes[: self._workers - 1]:
+            self._failures.append(error)
+        self._helpers = _processes[: self._workers - 1]
+        for process in self._helpers:
             threading.Thread(target=self._feed, args=(process, job), daemon=True).start()
+
+    def _report_failures(self) -> None:
+        dead = (process.cause_of_death() for process in self._helpers if not process.alive)
+        for failure in islice(chain(self._failures, dead), 1):
+            self._feedback.warn(
+                Caution(
+                    "A helper process failed ({cause}). Its work was done all the same, so the "
+                    "results are whole, but they took longer. If this happens again, close other "
+                    "programs to free memory, or restart.",
+                    cause=failure,
+                )
+            )
 
     def _run_here(self, number: int) -> Result:
         numba.set_num_threads(self._cores // self._workers if self._enlisted else self._cores)
@@ -154,9 +138,9 @@ class SideBySide(Feedback, Generic[Result]):
 
     def _is_quicker_here(self) -> bool:
         """A new process takes a few seconds to load."""
-        return time.monotonic() - self._started < 5 * LONG_JOB
+        return not self._long and time.monotonic() - self._started < 5 * LONG_JOB
 
-    def _feed(self, process: _Process, job: bytes | None) -> None:
+    def _feed(self, process: HelperProcess, job: bytes | None) -> None:
         with process.free:
             while True:
                 with self._changed:
@@ -166,45 +150,15 @@ class SideBySide(Feedback, Generic[Result]):
                     number = self._open.pop(0)
                     self._lent[number] = process
                 try:
-                    reply, job = process.ask(job, number, self._cores // self._workers), None
-                except (OSError, EOFError, pickle.UnpicklingError):
-                    reply = ()
+                    result, job = process.ask(job, number, self._cores // self._workers), None
+                except HelperError as failure:
+                    with self._changed:
+                        self._failures.append(failure)
+                        if self._lent.pop(number, None):
+                            insort(self._open, number)
+                        self._changed.notify_all()
+                    return
                 with self._changed:
                     if self._lent.pop(number, None):
-                        self._done.update({number: reply[0]} if reply else {})
-                        self._open[:0] = [] if reply else [number]
+                        self._done[number] = result
                     self._changed.notify_all()
-                if not reply:
-                    return
-
-
-def _room_for_processes() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // _MEMORY_EACH
-    except (AttributeError, ValueError):  # Windows
-        return 8
-
-
-def serve() -> None:
-    """The other end. It stops at once when its input closes, as it does if the parent dies."""
-    replies, orders = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[tuple]()
-    os.dup2(2, 1)
-
-    def listen() -> None:
-        try:
-            while True:
-                orders.put(pickle.load(sys.stdin.buffer))  # noqa: S301  # nosec B301
-        finally:
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    try:
-        while True:
-            job, number, threads = orders.get(timeout=_IDLE)
-            if job is not None:
-                task, shared = pickle.loads(job)  # noqa: S301  # nosec B301
-            numba.set_num_threads(threads)
-            pickle.dump((task(*shared, number),), replies, pickle.HIGHEST_PROTOCOL)
-            replies.flush()
-    finally:
-        os._exit(0)

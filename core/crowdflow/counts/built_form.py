@@ -14,6 +14,7 @@ import shapely
 from ..computing.polygons import polygons_of
 from ..feedback import Feedback
 from ..inputs.layers import POLYGONS, Layer
+from ..messages import Caution, LayerLabel, Phrase
 from ..network.segments import Segments
 
 _PLOT_DEPTH = 30.0
@@ -51,11 +52,19 @@ def tessellated_plots(buildings: Layer, feedback: Feedback) -> Layer:
     no_cell = plots.isna() | plots.is_empty | (shapely.get_dimensions(plots.values) != POLYGONS)
     plots[no_cell] = footprints.geometry[no_cell]
     feedback.warn(
-        f"There is no plot layer. Each of the {len(footprints):,} buildings gets one plot "
-        "instead, from momepy's tessellation."
+        Caution(
+            "There is no plot layer. Each of the {count:,} buildings gets one plot instead, from "
+            "momepy's tessellation.",
+            count=len(footprints),
+        )
     )
     frame = gpd.GeoDataFrame(geometry=plots.set_axis(buildings.frame.index[footprints.index]))
-    return Layer(frame, "The tessellation of the buildings", buildings.crs, np.array(plots.values))
+    return Layer(
+        frame,
+        LayerLabel("The tessellation of the {role}", role=Phrase("buildings")),
+        buildings.crs,
+        np.array(plots.values),
+    )
 
 
 def street_widths(segments: Segments, buildings: Layer) -> np.ndarray:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
-from scipy import stats
+import scipy  # its stats are slow to import, and load when they are first used
 
 from ..errors import check_choice, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.layers import LINES, checked_layer
+from ..messages import Caution, Note, Phrase
 from ..network.segments import split_layer
 from .matching import match_counts
 from .model import UNITS, CountModel, Interval, ModelSource, Range, load_model
@@ -58,7 +59,7 @@ def calibrate_count_model(
     layer = checked_layer(streets, "streets", [LINES], feedback)
     segments = split_layer(layer)
     sites = match_counts(segments, counts, count_field, match_distance, feedback)
-    require_sites(sites, _LEAST_SITES, "Count more streets, both busy and quiet ones.")
+    require_sites(sites, _LEAST_SITES, Phrase("Count more streets, both busy and quiet ones."))
     before, logs = (
         original.require_values(streets.iloc[sites.street], layer.label),
         np.log(sites.count),
@@ -67,22 +68,27 @@ def calibrate_count_model(
     level, slope = _line(before, logs)
     if slope == 0:
         feedback.warn(
-            "The model predicts fewer people on the streets where you counted more. The "
-            "calibrated model therefore gives every street the same count. Count more streets, "
-            "or choose another model."
+            Caution(
+                "The model predicts fewer people on the streets where you counted more. The "
+                "calibrated model therefore gives every street the same count. Count more streets, "
+                "or choose another model."
+            )
         )
     others = [_line(np.delete(before, n), np.delete(logs, n)) for n in range(len(logs))]
     predicted = np.array([a + b * value for (a, b), value in zip(others, before)])
-    spread = np.sqrt(np.mean((predicted - logs) ** 2)) * stats.t.ppf(
+    spread = np.sqrt(np.mean((predicted - logs) ** 2)) * scipy.stats.t.ppf(
         (1 + coverage) / 2, len(logs) - 1
     )
     errors = [
         score(sites.count, np.exp(np.minimum(v, 100)))["MAPE (%)"] for v in (before, predicted)
     ]
-    verdict = (
-        f"Calibrated on {len(logs)} sites, with slope {slope:.2f}. The mean error (MAPE) went "
-        f"from {errors[0]:,.0f}% to {errors[1]:,.0f}%, when each site was predicted from the "
-        "other sites."
+    verdict = Note(
+        "Calibrated on {count} sites, with slope {slope:.2f}. The mean error (MAPE) went from "
+        "{before:,.0f}% to {after:,.0f}%, when each site was predicted from the other sites.",
+        count=len(logs),
+        slope=slope,
+        before=errors[0],
+        after=errors[1],
     )
     feedback.info(verdict)
     median = float(np.median(segments.length))

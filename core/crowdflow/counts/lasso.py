@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..inputs.fields import is_blank, parse_numbers
 from ..inputs.layers import name_rows
 from ..io.values import as_text, name_key
+from ..messages import Phrase
 from .catalogue import ROAD_CLASS, definition, full_name
 from .model import Term
 
@@ -64,7 +65,7 @@ class Fit(NamedTuple):
 
 
 def candidate_terms(
-    sites: pd.DataFrame, fields: Sequence[str], label: str, recipe: Recipe
+    sites: pd.DataFrame, fields: Sequence[str], label: Phrase, recipe: Recipe
 ) -> list[Term]:
     """The terms that the LASSO may choose from. Text fields give one for each common value."""
     terms = []
@@ -72,7 +73,7 @@ def candidate_terms(
         field, column, blank = full_name(stored), sites[stored], is_blank(sites[stored])
         meaning = definition(field) or f"The field '{field}'"
         if field.lower() == ROAD_CLASS.lower() or (
-            not blank.all() and (parse_numbers(column[~blank])[1] != "").all()
+            not blank.all() and parse_numbers(column[~blank])[1].astype(bool).all()
         ):
             values = column[~blank].astype(object).map(as_text)
             terms += [
@@ -84,8 +85,11 @@ def candidate_terms(
         numbers = Term(field, "none", 0.0, meaning).read(sites, label)
         if blank.any():
             raise InputError(
-                f"{label}: the predictor '{field}' is NULL at the counted "
-                f"{name_rows(sites, blank)}. Fill it in, or leave that predictor out."
+                "{layer}: the predictor '{field}' is NULL at the counted {features}. Fill it in, "
+                "or leave that predictor out.",
+                layer=label,
+                field=field,
+                features=name_rows(sites, blank),
             )
         terms += [Term(field, way, 0.0, meaning) for way in recipe.transforms(field, numbers)]
     return terms

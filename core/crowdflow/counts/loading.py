@@ -18,3 +18,7 @@ def load_any_model(model: AnyModelSource) -> CountModel | PooledModel:
         return model
     document = open_model(model)
     return (read_equation if document.number("version") == EQUATION else read_pooled)(document)
+
+
+def load_pooled() -> PooledModel:
+    return read_pooled(open_model(POOLED))

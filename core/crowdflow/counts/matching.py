@@ -13,6 +13,7 @@ from ..errors import InputError, check_number
 from ..feedback import Feedback
 from ..inputs.fields import read_people
 from ..inputs.layers import LINES, POINTS, Layer, checked_layer
+from ..messages import Caution, Note, Phrase
 from ..network.drawing.levels import find_levels
 from ..network.segments import Segments, components
 from ..network.turns import find_turns
@@ -52,13 +53,19 @@ def match_counts(
         layer = checked_layer(counts, "counts", [POINTS, LINES], feedback, streets.crs)
     values = read_people(layer.frame, count_field, layer.label)
     for left_out, cause in (
-        (values == 0, "is zero, which has no logarithm ('Estimate counts' can use zeros)"),
-        (np.isnan(values) & (counts is not None), "is missing"),
+        (values == 0, Phrase("is zero, which has no logarithm ('Estimate counts' can use zeros)")),
+        (np.isnan(values) & (counts is not None), Phrase("is missing")),
     ):
         if left_out.any():
             feedback.warn(
-                f"{layer.label} has sites that are left out ({layer.features(left_out)}), because "
-                f"their '{count_field}' {cause}."
+                Caution(
+                    "{layer} has sites that are left out ({features}), because their "
+                    "'{count_field}' {cause}.",
+                    layer=layer.label,
+                    features=layer.features(left_out),
+                    count_field=count_field,
+                    cause=cause,
+                )
             )
     site = layer.present[values[layer.present] > 0]
     points = shapely.centroid(layer.shapes[site])
@@ -69,22 +76,35 @@ def match_counts(
         central = site[on_junctions(segments, layer.shapes[site])]
         if len(central):
             feedback.warn(
-                f"{layer.label} has counts that lie on a junction ({layer.features(central)}). "
-                "Each is read as a count of one of the streets there. Move it onto the street "
-                "that was counted. If it is the junction's total, use 'Estimate counts', which "
-                "can read totals."
+                Caution(
+                    "{layer} has counts that lie on a junction ({features}). Each is read as a "
+                    "count of one of the streets there. Move it onto the street that was counted. "
+                    "If it is the junction's total, use 'Estimate counts', which can read totals.",
+                    layer=layer.label,
+                    features=layer.features(central),
+                )
             )
     found = street >= 0
     if not found.all():
         feedback.warn(
-            f"{layer.label}: {(~found).sum()} of {len(site)} counts have no street within "
-            f"{furthest:g} m, and are left out: {layer.features(site[~found])}."
+            Caution(
+                "{layer}: {count} of {total} counts have no street within {furthest:g} m, and are "
+                "left out: {features}.",
+                layer=layer.label,
+                count=(~found).sum(),
+                total=len(site),
+                furthest=furthest,
+                features=layer.features(site[~found]),
+            )
         )
     shared = len(street[found]) - len(set(street[found]))
     if shared:
         feedback.info(
-            f"{shared} counts are on the same segment as another count. Each is read as a count "
-            "of the whole street. If they count one pavement each, add them up first."
+            Note(
+                "{shared} counts are on the same segment as another count. Each is read as a count "
+                "of the whole street. If they count one pavement each, add them up first.",
+                shared=shared,
+            )
         )
     ties = shapely.shortest_line(points, np.where(found, streets.shapes[street], points))
     columns = {
@@ -92,7 +112,7 @@ def match_counts(
         "street": streets.frame.index.to_series().iloc[street].convert_dtypes().where(found).array,
         "count": values[site],
         "metres": np.where(found, shapely.length(ties).round(1), np.nan),
-        "status": np.where(found, "matched", "no street"),
+        "status": np.where(found, "matched", Phrase("no street")),
     }
     matches = streets.in_own_crs(columns, ties)
     return Sites(layer, site[found], street[found], values[site][found], points[found], matches)

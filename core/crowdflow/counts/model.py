@@ -15,6 +15,7 @@ from ..inputs.fields import find_field, read_numbers, require_field
 from ..inputs.layers import name_rows
 from ..io.documents import Document, write_document
 from ..io.values import name_key
+from ..messages import Phrase
 
 FORMAT, EQUATION, NEWEST = "crowdflow-count-model", 1, 2
 """Version 1 holds an equation, and is still written for one. Version 2 holds the pooled model."""
@@ -49,9 +50,12 @@ class Term:
     value: str | None = None
     range: Range | None = None
 
-    def read(self, streets: pd.DataFrame, label: str) -> np.ndarray:
+    def read(self, streets: pd.DataFrame, label: Phrase) -> np.ndarray:
         """The field as numbers, before the logarithm."""
-        remedy = f"The model needs it: {self.definition}. Run 'Predictors' with the layer for it."
+        remedy = Phrase(
+            "The model needs it: {definition}. Run 'Predictors' with the layer for it.",
+            definition=self.definition,
+        )
         if self.transform == "equals":
             column = streets[require_field(streets, self.field, label, remedy)]
             return (column.astype(object).map(name_key) == name_key(self.value)).to_numpy(float)
@@ -81,13 +85,15 @@ class CountModel:
     def write(self, path: str | os.PathLike) -> None:
         write_document(path, FORMAT, EQUATION, asdict(self))
 
-    def log_counts(self, streets: pd.DataFrame, label: str) -> np.ndarray:
+    def log_counts(self, streets: pd.DataFrame, label: Phrase) -> np.ndarray:
         lacking = {t.field: t.definition for t in self.terms if not find_field(streets, t.field)}
         if lacking:
             raise InputError(
-                f"{label} lacks predictors of the model '{self.name}': "
-                + "; ".join(f"{field} ({meaning})" for field, meaning in lacking.items())
-                + ". Run 'Predictors' with the layers for them, or choose another model."
+                "{layer} lacks predictors of the model '{name}': {predictors}. Run 'Predictors' "
+                "with the layers for them, or choose another model.",
+                layer=label,
+                name=self.name,
+                predictors="; ".join(f"{field} ({meaning})" for field, meaning in lacking.items()),
             )
         total = np.full(len(streets), self.intercept)
         for term in self.terms:
@@ -97,14 +103,15 @@ class CountModel:
             total += term.coefficient * term.transformed(values)
         return total
 
-    def require_values(self, streets: pd.DataFrame, label: str) -> np.ndarray:
+    def require_values(self, streets: pd.DataFrame, label: Phrase) -> np.ndarray:
         """As :meth:`log_counts`, for streets that must all have a result."""
         values = self.log_counts(streets, label)
         if np.isnan(values).any():
             raise InputError(
-                f"{label}: a predictor is NULL at the counted "
-                f"{name_rows(streets, np.isnan(values))}. Run 'Predictors' with an area of "
-                "interest that covers every count."
+                "{layer}: a predictor is NULL at the counted {features}. Run 'Predictors' with an "
+                "area of interest that covers every count.",
+                layer=label,
+                features=name_rows(streets, np.isnan(values)),
             )
         return values
 
@@ -128,7 +135,9 @@ def load_model(model: ModelSource) -> CountModel:
 
 def open_model(model: str | os.PathLike) -> Document:
     bundled = {path.stem: path for path in _BUNDLED.glob("*.json")}
-    return Document.read(bundled.get(str(model), Path(model)), FORMAT, NEWEST, "count model")
+    return Document.read(
+        bundled.get(str(model), Path(model)), FORMAT, NEWEST, Phrase("count model")
+    )
 
 
 def read_equation(document: Document) -> CountModel:

@@ -21,7 +21,11 @@ from ..inputs.fields import (
 )
 from ..inputs.layers import LINES, Layer, checked_layer
 from ..io.tables import TableSource
+from ..messages import NOTHING, Caution, Note, Phrase, as_phrase, joined
 from ..network.segments import split_layer
+from .estimation.estimating import USUAL_COVERAGE, pooled_guess, read_town
+from .estimation.survey import BUILDINGS, MARKETS, TRANSIT
+from .loading import POOLED, load_pooled
 from .model import CountModel, ModelSource, load_model
 from .profiles import hourly_shares
 
@@ -30,31 +34,55 @@ _MOST_HOURLY_ROWS = 5_000_000
 
 
 def predict_counts(
-    streets: gpd.GeoDataFrame, model: ModelSource = "stockholm", *, feedback: Feedback | None = None
+    streets: gpd.GeoDataFrame,
+    model: ModelSource = "stockholm",
+    *,
+    markets: gpd.GeoDataFrame | None = None,
+    buildings: gpd.GeoDataFrame | None = None,
+    transit: gpd.GeoDataFrame | None = None,
+    feedback: Feedback | None = None,
 ) -> gpd.GeoDataFrame:
-    """Predict the people a day on each street, with a count equation.
+    """Predict the people a day on each street, with a count equation or the pooled model.
 
     ``ped_flag`` says why a value is not reliable, and is empty otherwise. A model of hourly counts
     gives ``ped_hour`` instead of ``ped_day``.
+
+    An equation reads the streets' predictor fields. The model ``pooled`` reads ``markets``,
+    ``buildings`` and ``transit`` instead, as :func:`estimate_counts` does.
 
     References
     ----------
     The Stockholm equation is from Berghauser Pont et al. (2023). See :doc:`counts` in the manual.
     """
     feedback = Stage(feedback)
+    if isinstance(model, str) and model == POOLED:
+        return _pooled_counts(
+            streets, {MARKETS: markets, BUILDINGS: buildings, TRANSIT: transit}, feedback
+        )
     equation = load_model(model)
     layer = checked_layer(streets, "streets", [LINES], feedback)
     count = np.exp(np.minimum(equation.log_counts(streets, layer.label), _LARGEST_LOG))
     interval = equation.interval
     factor = interval.factor if interval else np.nan
+    if interval:
+        accuracy = Phrase(
+            "In the city where the model was fitted, {coverage:.0%} of true counts should lie "
+            "between {low} and {high}.",
+            coverage=interval.coverage,
+            low=PED_LOW,
+            high=PED_HIGH,
+        )
+    else:
+        accuracy = Phrase(
+            "Its error in this city is not known, so {low} and {high} are NULL. To get an "
+            "interval, run 'Calibrate count model'.",
+            low=PED_LOW,
+            high=PED_HIGH,
+        )
+    unit = Phrase("people a day") if equation.unit == "day" else Phrase("people an hour")
     feedback.info(
-        f"Model: {equation.name}, in people {'a day' if equation.unit == 'day' else 'an hour'}. "
-        + (
-            f"In the city where the model was fitted, {interval.coverage:.0%} of true counts "
-            f"should lie between {PED_LOW} and {PED_HIGH}."
-            if interval
-            else f"Its error in this city is not known, so {PED_LOW} and {PED_HIGH} are NULL. To "
-            "get an interval, run 'Calibrate count model'."
+        Note(
+            "Model: {name}, in {unit}. {accuracy}", name=equation.name, unit=unit, accuracy=accuracy
         )
     )
     _compare_drawing(layer, equation, feedback)
@@ -65,6 +93,21 @@ def predict_counts(
         PED_FLAG: _flags(layer, equation, count, feedback),
     }
     return with_fields(streets, columns, feedback)
+
+
+def _pooled_counts(
+    streets: gpd.GeoDataFrame, layers: dict[str, gpd.GeoDataFrame | None], feedback: Feedback
+) -> gpd.GeoDataFrame:
+    given = [as_phrase(role) for role, layer in layers.items() if layer is not None]
+    feedback.info(
+        Note(
+            "Model: pooled over cities, in people a day. It reads no predictor fields, but these "
+            "layers: {layers}.",
+            layers=joined([Phrase("streets"), *given]),
+        )
+    )
+    guess, _ = pooled_guess(load_pooled(), read_town(streets, None, feedback), layers, feedback)
+    return with_fields(streets, {**guess.columns(USUAL_COVERAGE), PED_FLAG: None}, feedback)
 
 
 def hourly_counts(
@@ -90,15 +133,21 @@ def hourly_counts(
     try:
         midnight = pd.Timestamp(datetime.date.fromisoformat(str(date)[:10]))
     except ValueError:
-        raise InputError(f"The date is '{date}'. Write it as year-month-day: 2026-05-31.") from None
+        raise InputError(
+            "The date is '{date}'. Write it as year-month-day: 2026-05-31.", date=date
+        ) from None
     shares = hourly_shares(profile, feedback)
     layer = checked_layer(streets, "streets", [LINES], feedback)
-    daily = read_numbers(streets, count_field, layer.label, remedy="Run 'Predict counts' first.")
+    daily = read_numbers(
+        streets, count_field, layer.label, remedy=Phrase("Run 'Predict counts' first.")
+    )
     hours = np.arange(int(first_hour), int(last_hour) + 1)
     if len(hours) * len(streets) > _MOST_HOURLY_ROWS:
         raise InputError(
-            f"The result would have {len(hours) * len(streets):,} rows, and the limit is "
-            f"{_MOST_HOURLY_ROWS:,}. Select fewer streets, or fewer hours."
+            "The result would have {count:,} rows, and the limit is {most_hourly_rows:,}. Select "
+            "fewer streets, or fewer hours.",
+            count=len(hours) * len(streets),
+            most_hourly_rows=_MOST_HOURLY_ROWS,
         )
     hour, row = np.repeat(hours, len(streets)), np.tile(np.arange(len(streets)), len(hours))
     begin = midnight + pd.to_timedelta(hour, "h")
@@ -125,18 +174,28 @@ def _flags(layer: Layer, model: CountModel, count: np.ndarray, feedback: Feedbac
         flags[rows] += np.where(flags[rows] == "", reason, "; " + reason).astype(object)
     flagged = flags != ""
     if flagged.any():
-        held = (
+        held = Phrase(
             " A predictor outside its training range is set to the nearest end of that range."
-            * model.levels_off
         )
         feedback.warn(
-            f"{flagged.sum():,} of {len(count):,} streets are flagged in {PED_FLAG}, because they "
-            "are outside the range that the model was tested on: "
-            + "; ".join(f"{reason} ({rows.sum():,})" for reason, rows in reasons.items())
-            + f".{held}"
+            Caution(
+                "{count:,} of {total:,} streets are flagged in {field}, because they are outside "
+                "the range that the model was tested on: {reasons}.{held}",
+                count=flagged.sum(),
+                total=len(count),
+                field=PED_FLAG,
+                reasons="; ".join(f"{reason} ({rows.sum():,})" for reason, rows in reasons.items()),
+                held=held if model.levels_off else NOTHING,
+            )
         )
     else:
-        feedback.info(f"0 of {len(count):,} streets are flagged in {PED_FLAG}.")
+        feedback.info(
+            Note(
+                "0 of {count:,} streets are flagged in {ped_flag}.",
+                count=len(count),
+                ped_flag=PED_FLAG,
+            )
+        )
     flags[~flagged] = None
     return flags
 
@@ -146,13 +205,20 @@ def _compare_drawing(layer: Layer, model: CountModel, feedback: Feedback) -> Non
     median = np.median(segments.length)
     if usual and not usual.low <= median <= usual.high:
         feedback.warn(
-            "The network is drawn differently from the one that the model was fitted on: its "
-            f"median segment is {median:.0f} m long, and the model expects {usual.low:.0f} to "
-            f"{usual.high:.0f} m. Betweenness and segment length are then not comparable. Use "
-            "simplified centre lines, or calibrate the model."
+            Caution(
+                "The network is drawn differently from the one that the model was fitted on: its "
+                "median segment is {median:.0f} m long, and the model expects {low:.0f} to "
+                "{high:.0f} m. Betweenness and segment length are then not comparable. Use "
+                "simplified centre lines, or calibrate the model.",
+                median=median,
+                low=usual.low,
+                high=usual.high,
+            )
         )
     if len(segments) > len(layer.present) and any(t.field == "SegLength" for t in model.terms):
         feedback.warn(
-            "The model expects SegLength to be the length of a straight segment, but some of "
-            "these lines bend. Run 'Segment map' before 'Predictors'."
+            Caution(
+                "The model expects SegLength to be the length of a straight segment, but some of "
+                "these lines bend. Run 'Segment map' before 'Predictors'."
+            )
         )

@@ -24,6 +24,7 @@ from ..inputs.fields import (
 )
 from ..inputs.layers import ANY_KIND, POLYGONS, Layer, optional_layer
 from ..io.values import NUMBER, WIDTHS, Quantity, as_text
+from ..messages import Caution, Note
 from ..network.attractions import check_name, nearest_distance, reached_weight
 from ..network.centrality import choice_of, integration_of, per_row, sweeps
 from ..network.decay import NO_DECAY, Decay, checked_decay
@@ -111,7 +112,9 @@ def predictors(
         "Workers": _weights(people, workers_field, ("workers", "jobs"), feedback),
     }
     if people is not None and all(weights is None for weights in heads.values()):
-        raise InputError(f"{people.label} has no 'residents' or 'workers'. Choose their fields.")
+        raise InputError(
+            "{layer} has no 'residents' or 'workers'. Choose their fields.", layer=people.label
+        )
     floors = (
         _floors(houses, floors_field, feedback)
         if houses and _wanted(fields, "FSI", "GFA")
@@ -141,8 +144,11 @@ def predictors(
         survey.add_built_form(houses, floors)
     if survey.left_out:
         feedback.info(
-            "These predictors are left out, because a layer or a field is missing: "
-            f"{', '.join(survey.left_out)}."
+            Note(
+                "These predictors are left out, because a layer or a field is missing: "
+                "{predictors}.",
+                predictors=", ".join(survey.left_out),
+            )
         )
     result = survey.scope.result(survey.columns, feedback)
     return with_fields(
@@ -191,7 +197,11 @@ class _Survey:
             self.left_out.append(f"{name}_{REACH:g}")
             return
         if f"{name}_{REACH:g}".lower() in map(str.lower, self.columns):
-            raise InputError(f"Two layers would give the field {name}_{REACH:g}. Rename one.")
+            raise InputError(
+                "Two layers would give the field {name}_{reach:g}. Rename one.",
+                name=name,
+                reach=REACH,
+            )
         segments, rows = self.segments, len(self.scope.reported)
         places = attach(layer, segments, self.feedback)
         weights = np.ones(places.rows) if weights is None else weights
@@ -271,14 +281,27 @@ def _speed_limits(
 ) -> np.ndarray:
     column = _chosen(layer, given, SPEED_FIELDS)
     if column is None:
-        feedback.warn(f"{layer.label} has no speed limits, so every street gets {default:g} km/h.")
+        feedback.warn(
+            Caution(
+                "{layer} has no speed limits, so every street gets {default:g} km/h.",
+                layer=layer.label,
+                default=default,
+            )
+        )
         return np.full(len(layer.frame), float(default))
     speeds = speed_limits(layer.frame[column])
     unknown = np.isnan(speeds)
     if unknown.any():
         feedback.warn(
-            f"{layer.label}: '{column}' is NULL or not a speed in {unknown.sum():,} of "
-            f"{len(speeds):,} rows, which get the default of {default:g} km/h."
+            Caution(
+                "{layer}: '{column}' is NULL or not a speed in {count:,} of {total:,} rows, which "
+                "get the default of {default:g} km/h.",
+                layer=layer.label,
+                column=column,
+                count=unknown.sum(),
+                total=len(speeds),
+                default=default,
+            )
         )
     return np.where(unknown, float(default), speeds)
 
@@ -290,31 +313,39 @@ def _own_fields(
     for name, given, usual in (("LaneCount", lanes, "lanes"), ("PaveWidth", pavement, "pavement")):
         column = _chosen(layer, given, (name, usual))
         if column is None or is_blank(layer.frame[column]).all():
-            feedback.info(f"{name} is left out: the streets have no such field.")
-        else:
-            columns[name] = _readable(
-                layer, column, WIDTHS if name == "PaveWidth" else NUMBER, feedback
-            )
+            feedback.info(Note("{name} is left out: the streets have no such field.", name=name))
+            continue
+        quantity = WIDTHS if name == "PaveWidth" else NUMBER
+        values = _readable(layer, column, quantity, feedback)
+        if values[column].notna().any():
+            columns[name] = read_weights(values, column, layer.label, feedback)
+        elif given:  # the refusal says what is wrong with the field that was chosen
+            read_numbers(layer.frame, column, layer.label, quantity)
     column = _chosen(layer, kind, (ROAD_CLASS, "highway"))
     if column is None:
-        feedback.info(f"{ROAD_CLASS} is left out: the streets have no such field.")
+        feedback.info(Note("{name} is left out: the streets have no such field.", name=ROAD_CLASS))
     else:
         values = layer.frame[column]
         columns[ROAD_CLASS] = np.where(is_blank(values), None, values.map(as_text))
     return columns
 
 
-def _readable(layer: Layer, column: str, quantity: Quantity, feedback: Feedback) -> np.ndarray:
-    """One street's odd value, such as ``2;3`` lanes, counts as NULL."""
-    numbers, causes = parse_numbers(layer.frame[column], quantity)
-    odd = causes != ""
-    if odd.any() and not np.isnan(numbers).all():
+def _readable(layer: Layer, column: str, quantity: Quantity, feedback: Feedback) -> pd.DataFrame:
+    """The field, in which an odd value such as ``2;3`` counts as NULL. Maps have many of those."""
+    numbers, faults = parse_numbers(layer.frame[column], quantity)
+    odd = faults.astype(bool) | (numbers < 0)
+    if odd.any():
         feedback.warn(
-            f"{layer.label}: '{column}' is not a number in {layer.features(odd)} "
-            f"('{layer.frame[column][odd].iloc[0]}'). Those values are read as NULL."
+            Caution(
+                "{layer}: '{field}' is not a number in {features} ('{example}'). Those values are "
+                "read as NULL.",
+                layer=layer.label,
+                field=column,
+                features=layer.features(odd),
+                example=layer.frame[column][odd].iloc[0],
+            )
         )
-    readable = layer.frame if np.isnan(numbers).all() else layer.frame.assign(**{column: numbers})
-    return read_weights(readable, column, layer.label, feedback)
+    return pd.DataFrame({column: np.where(odd, np.nan, numbers)}, layer.frame.index)
 
 
 def _weights(
@@ -330,12 +361,28 @@ def _floors(buildings: Layer, given: str | None, feedback: Feedback) -> np.ndarr
     column = _chosen(buildings, given, ("levels", "floors", "storeys"))
     if column is None or is_blank(buildings.frame[column]).all():
         return None
-    floors = read_numbers(buildings.frame, column, buildings.label)
+    floors = _readable(buildings, column, NUMBER, feedback)[column].to_numpy()
+    if np.isnan(floors).all():
+        feedback.warn(
+            Caution(
+                "{layer}: '{field}' holds no number of floors, so the predictors that need it are "
+                "left out.",
+                layer=buildings.label,
+                field=column,
+            )
+        )
+        return None
     usual = np.nanmedian(floors)
     if np.isnan(floors).any():
         feedback.warn(
-            f"{buildings.label}: '{column}' is NULL for {np.isnan(floors).sum():,} of "
-            f"{len(floors):,} buildings. They get the median of the other buildings, which is "
-            f"{usual:g} floors."
+            Caution(
+                "{layer}: '{column}' is NULL for {count:,} of {total:,} buildings. They get the "
+                "median of the other buildings, which is {usual:g} floors.",
+                layer=buildings.label,
+                column=column,
+                count=np.isnan(floors).sum(),
+                total=len(floors),
+                usual=usual,
+            )
         )
     return np.nan_to_num(floors, nan=usual)

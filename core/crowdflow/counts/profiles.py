@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
 from ..io.tables import TableSource, is_total, read_table
 from ..io.values import as_text
+from ..messages import Caution, Note, Phrase, some_of
 
 BUNDLED_PROFILES = ("weekday", "weekend")
 
@@ -44,25 +45,39 @@ def hourly_shares(profile: TableSource, feedback: Feedback) -> np.ndarray:
     hours = [int(match[1]) if match else -1 for match in found]
     if 24 in hours and 0 not in hours:
         feedback.warn(
-            f"{table.label} has the hours 1 to 24. They are read as the ends of the hours, so 1 "
-            "means 00:00 to 01:00. If they are the starts of the hours, write 0 instead of 24."
+            Caution(
+                "{layer} has the hours 1 to 24. They are read as the ends of the hours, so 1 means "
+                "00:00 to 01:00. If they are the starts of the hours, write 0 instead of 24.",
+                layer=table.label,
+            )
         )
         hours = [number - 1 for number in hours]
     for index, (number, match) in enumerate(zip(hours, found)):
         longer = match and match[2] and (int(match[2]) - int(match[1])) % 24 > 1
         if not 0 <= number <= 23 or longer or not np.isnan(shares[number]):
             raise table.refusal(
-                index, hour, "is repeated, or is not an hour. List each hour from 0 to 23 once"
+                index,
+                hour,
+                Phrase("is repeated, or is not an hour. List each hour from 0 to 23 once"),
             )
         shares[number] = values[index]
     if np.isnan(shares).any():
         missing = some_of(np.flatnonzero(np.isnan(shares)))
-        raise InputError(f"{table.label} lacks the hours {missing}. Give all 24; 0 is allowed.")
+        raise InputError(
+            "{layer} lacks the hours {missing}. Give all 24; 0 is allowed.",
+            layer=table.label,
+            missing=missing,
+        )
     if shares.sum() == 0:
-        raise InputError(f"{table.label} is 0 in every hour. Give each hour's share of the day.")
+        raise InputError(
+            "{layer} is 0 in every hour. Give each hour's share of the day.", layer=table.label
+        )
     if abs(shares.sum() - 1) > 0.001:
         feedback.info(
-            f"{table.label} adds up to {shares.sum():g}. It is scaled so that it adds up to one "
-            "day."
+            Note(
+                "{layer} adds up to {count:g}. It is scaled so that it adds up to one day.",
+                layer=table.label,
+                count=shares.sum(),
+            )
         )
     return shares / shares.sum()

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..errors import InputError, check_choice, check_number, some_of
+from ..errors import InputError, check_choice, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.fields import is_blank, require_field
 from ..inputs.layers import LINES, Layer, checked_layer
 from ..io.values import as_text
+from ..messages import Caution, Note, Phrase, some_of
 from ..network.segments import split_layer
 from .catalogue import definition, direction, full_name
 from .lasso import RECIPES, Recipe, as_seen, candidate_terms, fit, interval_factor
@@ -48,7 +49,7 @@ class Training:
     scores: pd.DataFrame
     effects: np.ndarray
     streets: gpd.GeoSeries
-    warnings: list[str]
+    warnings: list[Caution]
 
 
 def train_count_model(
@@ -87,11 +88,18 @@ def train_count_model(
     layer = checked_layer(streets, "streets", [LINES], stage)
     segments = split_layer(layer)
     sites = match_counts(segments, counts, count_field, match_distance, stage)
-    require_sites(sites, LEAST_SITES, "Count more streets, or calibrate an existing model instead.")
+    require_sites(
+        sites, LEAST_SITES, Phrase("Count more streets, or calibrate an existing model instead.")
+    )
     area = _areas(sites, group_field, int(areas), stage)
     chosen = _predictor_fields(layer, fields, extra_fields, count_field if counts is None else "")
     stage.info(
-        f"{len(sites.count)} sites in {len(set(area))} areas; predictors: {', '.join(chosen)}."
+        Note(
+            "{count} sites in {areas} areas; predictors: {predictors}.",
+            count=len(sites.count),
+            areas=len(set(area)),
+            predictors=", ".join(chosen),
+        )
     )
 
     table = streets.iloc[sites.street]
@@ -99,8 +107,9 @@ def train_count_model(
     values = [term.read(table, layer.label) for term in terms]
     if not any(np.ptp(column) > 0 for column in values):
         raise InputError(
-            f"{layer.label}: every predictor has the same value on all counted streets. Add "
-            "predictors that differ."
+            "{layer}: every predictor has the same value on all counted streets. Add predictors "
+            "that differ.",
+            layer=layer.label,
         )
     x = np.column_stack([term.transformed(column) for term, column in zip(terms, values)])
     logs = np.log(sites.count)
@@ -116,14 +125,19 @@ def train_count_model(
     used = np.flatnonzero(final.coefficients)
     median = float(np.median(segments.length))
     inside = np.mean((held_out["low"] <= sites.count) & (sites.count <= held_out["high"]))
-    verdict = (
-        f"On held-out areas: R² on logs {scores['model']['R² on logs']:.2f}, MAPE "
-        f"{scores['model']['MAPE (%)']:.0f}%; the {coverage:.0%} interval held {inside:.0%} of "
-        "counts."
+    verdict = Note(
+        "On held-out areas: R² on logs {r_squared:.2f}, MAPE {mape:.0f}%; the {coverage:.0%} "
+        "interval held {inside:.0%} of counts.",
+        r_squared=scores["model"]["R² on logs"],
+        mape=scores["model"]["MAPE (%)"],
+        coverage=coverage,
+        inside=inside,
     )
     stage.info(verdict)
     if scores["model"]["R² on logs"] < 0.2:
-        stage.warn("The model predicts the held-out counts poorly. Do not base decisions on it.")
+        stage.warn(
+            Caution("The model predicts the held-out counts poorly. Do not base decisions on it.")
+        )
     model = CountModel(
         name,
         f"LASSO on {len(logs)} sites in {len(set(area))} areas ({method.title}: "
@@ -156,14 +170,19 @@ def train_count_model(
     return Training(model, points, sites.matches, scores, effects, outline, stage.warnings)
 
 
-def require_sites(sites: Sites, least: int, remedy: str) -> None:
+def require_sites(sites: Sites, least: int, remedy: Phrase) -> None:
     if len(sites.count) < least:
         raise InputError(
-            f"Too few sites: {len(sites.count)} counts are matched to streets, and at least "
-            f"{least} are needed. {remedy}"
+            "Too few sites: {count} counts are matched to streets, and at least {least} are "
+            "needed. {remedy}",
+            count=len(sites.count),
+            least=least,
+            remedy=remedy,
         )
     if np.ptp(sites.count) == 0:
-        raise InputError(f"Every site has the count {sites.count[0]:g}. Check the count field.")
+        raise InputError(
+            "Every site has the count {count:g}. Check the count field.", count=sites.count[0]
+        )
 
 
 def _hold_out(
@@ -197,8 +216,11 @@ def _areas(sites: Sites, field: str | None, wanted: int, feedback: Feedback) -> 
         values = layer.frame[require_field(layer.frame, field, layer.label)].iloc[sites.site]
         if is_blank(values).any():
             raise InputError(
-                f"{layer.label}: the area '{field}' is missing in "
-                f"{layer.features(sites.site[is_blank(values)])}. Fill it in, or choose no field."
+                "{layer}: the area '{field}' is missing in {features}. Fill it in, or choose no "
+                "field.",
+                layer=layer.label,
+                field=field,
+                features=layer.features(sites.site[is_blank(values)]),
             )
         area = np.array([as_text(value) for value in values])
     else:
@@ -209,12 +231,15 @@ def _areas(sites: Sites, field: str | None, wanted: int, feedback: Feedback) -> 
         clusters = max(min(wanted, len(points) // 3, len(np.unique(points, axis=0))), 1)
         area = np.empty(len(points), int)
         area[order] = KMeans(clusters, n_init=10, random_state=0).fit_predict(points[order]) + 1
-        feedback.info(f"The sites were grouped by location into {clusters} areas.")
+        feedback.info(
+            Note("The sites were grouped by location into {clusters} areas.", clusters=clusters)
+        )
     if len(set(area)) < LEAST_AREAS:
         raise InputError(
-            f"The sites lie in {len(set(area))} areas, but validation needs at least "
-            f"{LEAST_AREAS}. Choose another area field, or leave it blank to group the sites by "
-            "location."
+            "The sites lie in {count} areas, but validation needs at least {least_areas}. Choose "
+            "another area field, or leave it blank to group the sites by location.",
+            count=len(set(area)),
+            least_areas=LEAST_AREAS,
         )
     return area
 
@@ -225,13 +250,18 @@ def _predictor_fields(
     known = [str(column) for column in layer.frame.columns if definition(full_name(str(column)))]
     chosen = [require_field(layer.frame, name, layer.label) for name in (*(fields or ()), *extra)]
     if count_field.lower() in map(str.lower, chosen):
-        raise InputError(f"The count '{count_field}' cannot be its own predictor. Untick it.")
+        raise InputError(
+            "The count '{count_field}' cannot be its own predictor. Untick it.",
+            count_field=count_field,
+        )
     chosen = (
         chosen if fields else [*(n for n in known if n.lower() != count_field.lower()), *chosen]
     )
     if not chosen:
         raise InputError(
-            f"{layer.label} has no predictor fields; it has {some_of(layer.frame.columns[:-1])}. "
-            "Run 'Predictors' first, or choose the fields."
+            "{layer} has no predictor fields; it has {fields}. Run 'Predictors' first, or choose "
+            "the fields.",
+            layer=layer.label,
+            fields=some_of(layer.frame.columns[:-1]),
         )
     return list(dict.fromkeys(chosen))

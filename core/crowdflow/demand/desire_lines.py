@@ -35,8 +35,9 @@ def desire_lines(
     unplaced = np.setdiff1d(ends, layer.present)
     if len(unplaced):
         raise InputError(
-            f"{layer.label} has gates with trips but no geometry ({layer.features(unplaced)}). "
-            "Draw them."
+            "{layer} has gates with trips but no geometry ({features}). Draw them.",
+            layer=layer.label,
+            features=layer.features(unplaced),
         )
     middles = shapely.get_coordinates(shapely.centroid(layer.shapes[ends.ravel()]))
     columns = {ORIGIN: names[ends[:, 0]], DESTINATION: names[ends[:, 1]], COUNT: pairs[COUNT]}

@@ -12,6 +12,7 @@ from ..feedback import Feedback
 from ..inputs.fields import GATE, PED_DAY, find_field, read_numbers
 from ..inputs.layers import LINES, POLYGONS, Layer
 from ..io.values import PEOPLE, as_text, name_key
+from ..messages import Caution, Note, Phrase
 from ..site.features import optional_texts
 from ..site.site import Site
 
@@ -29,7 +30,7 @@ class Entrances(NamedTuple):
 
 def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedback) -> Entrances:
     """With a ground layer, those beyond the site are left out, as an import covers a whole town."""
-    remedy = "It must hold each entrance's people a day, in both directions."
+    remedy = Phrase("It must hold each entrance's people a day, in both directions.")
     flows = read_numbers(doors.frame, PED_DAY, doors.label, PEOPLE, remedy=remedy)
     used, level = np.ones(len(flows), bool), site.walked
     off = ~shapely.dwithin(doors.shapes, site.space.shape, _OFF_THE_FLOOR)
@@ -37,28 +38,46 @@ def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedbac
         used = shapely.dwithin(doors.shapes, site.gate_line, _OFF_THE_FLOOR)
         used[used] = ~site.only_in_the_margin(doors.shapes[used])
         feedback.info(
-            f"{doors.label}: {used.sum():,} of {len(used):,} entrances lie in or beside the area."
+            Note(
+                "{layer}: {count:,} of {total:,} entrances lie in or beside the area.",
+                layer=doors.label,
+                count=used.sum(),
+                total=len(used),
+            )
         )
         off = used & ~shapely.dwithin(doors.shapes, site.space.standing_room, _OFF_THE_FLOOR)
         if off.any():
             feedback.warn(
-                f"{doors.label} has entrances off the walkable space, which are left out "
-                f"({doors.features(off)}). Move them onto "
-                f"it.{level.ground_in_the_way(shapely.union_all(doors.shapes[off]))}"
+                Caution(
+                    "{layer} has entrances off the walkable space, which are left out "
+                    "({features}). Move them onto it.{obstacle}",
+                    layer=doors.label,
+                    features=doors.features(off),
+                    obstacle=level.ground_in_the_way(shapely.union_all(doors.shapes[off])),
+                )
             )
         used &= ~off
     for bad, cause in (
-        (used & np.isnan(flows), f"has no '{PED_DAY}'. {remedy}"),
-        (used & off, "is off the walkable space. Move it."),
+        (
+            used & np.isnan(flows),
+            Phrase("has no '{ped_day}'. {remedy}", ped_day=PED_DAY, remedy=remedy),
+        ),
+        (used & off, Phrase("is off the walkable space. Move it.")),
     ):
         if bad.any():
-            raise InputError(f"{doors.label}: {doors.features(bad)} {cause}")
+            raise InputError(
+                "{layer}: {features} {cause}",
+                layer=doors.label,
+                features=doors.features(bad),
+                cause=cause,
+            )
     column = find_field(doors.frame, GATE, "name")
     given = doors.frame[column] if column else [None] * len(flows)
     names = [as_text(name) or f"E{row + 1}" for row, name in enumerate(given) if used[row]]
     if len({name_key(name) for name in taken + names}) < len(taken + names):
         raise InputError(
-            f"{doors.label} repeats a name, or uses a street gate's (G1, G2, …). Rename them."
+            "{layer} repeats a name, or uses a street gate's (G1, G2, …). Rename them.",
+            layer=doors.label,
         )
     lines = doors.shapes[used]
     kind = shapely.get_dimensions(lines)

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ..errors import NoOneWalksError
 from ..feedback import Feedback
+from ..messages import Caution, Note, Phrase
 from ..network.drawing.levels import find_levels
 from ..network.segments import Segments, components
 from ..site.site import Site
@@ -69,31 +70,46 @@ def place_gates(
     of_street = np.full(street.max() + 1, -1)
     of_street[street[middles]] = own
     gate_of = of_street[street]
-    for left_out, place in ((below, "in a tunnel"), ((gate_of < 0) & ~below, "inside a building")):
+    for left_out, place in (
+        (below, Phrase("in a tunnel")),
+        ((gate_of < 0) & ~below, Phrase("inside a building")),
+    ):
         if left_out.any():
-            cause = (
-                f"{left_out.sum()} streets cross the edge of the area {place}, so they get no "
-                f"gate ({layer.features(np.unique(rows[left_out]))})."
+            cause = Phrase(
+                "{count} streets cross the edge of the area {place}, so they get no gate "
+                "({features}).",
+                count=left_out.sum(),
+                place=place,
+                features=layer.features(np.unique(rows[left_out])),
             )
             if has_entrances:
-                feedback.info(f"{cause} Their people can come in only by the entrances.")
+                feedback.info(
+                    Note("{cause} Their people can come in only by the entrances.", cause=cause)
+                )
             else:
                 feedback.warn(
-                    f"{cause} If people come into the area from them, add an entrance there."
+                    Caution(
+                        "{cause} If people come into the area from them, add an entrance there.",
+                        cause=cause,
+                    )
                 )
     usable = shapely.dwithin(shapes, level.space.standing_room, 0.5) | (level.ground is None)
     elsewhere = site.only_in_the_margin(shapes)
     for gate in np.flatnonzero(~usable & ~elsewhere):
         feedback.warn(
-            f"{layer.label} has streets that enter the area where no one can stand "
-            f"({layer.features(np.unique(rows[gate_of == gate]))}). They get no "
-            f"gate.{level.ground_in_the_way(shapes[gate])}"
+            Caution(
+                "{layer} has streets that enter the area where no one can stand ({features}). They "
+                "get no gate.{obstacle}",
+                layer=layer.label,
+                features=layer.features(np.unique(rows[gate_of == gate])),
+                obstacle=level.ground_in_the_way(shapes[gate]),
+            )
         )
     usable &= ~elsewhere
     if not usable.any():
         raise NoOneWalksError(
-            "Every street crosses the edge of the study area inside a building, or on ground "
-            "that cannot be walked. Redraw the area, or remove what covers the streets."
+            "Every street crosses the edge of the study area inside a building, or on ground that "
+            "cannot be walked. Redraw the area, or remove what covers the streets."
         )
     gate_of = np.append(np.where(usable, np.cumsum(usable) - 1, -1), -1)[gate_of]
     _report(shapes[usable], street[gate_of >= 0], widest, feedback)
@@ -104,13 +120,20 @@ def _report(shapes: np.ndarray, street: np.ndarray, widest: float, feedback: Fee
     limited = np.isclose(shapely.length(shapes), widest).sum()
     if limited:
         feedback.info(
-            f"{limited} gates are in open ground, so their width is limited to {widest:g} m."
+            Note(
+                "{limited} gates are in open ground, so their width is limited to {widest:g} m.",
+                limited=limited,
+                widest=widest,
+            )
         )
     several = (np.bincount(street) > 1).sum()
     if several:
         feedback.info(
-            f"{several} streets are drawn as several parallel lines where they enter the area. "
-            "Each gets only the count of its busiest line."
+            Note(
+                "{several} streets are drawn as several parallel lines where they enter the area. "
+                "Each gets only the count of its busiest line.",
+                several=several,
+            )
         )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ..counts.profiles import hourly_shares
-from ..errors import InputError, NoOneWalksError, check_number, some_of
+from ..errors import InputError, NoOneWalksError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.fields import (
     COUNT,
@@ -27,6 +27,7 @@ from ..inputs.fields import (
 from ..inputs.layers import ANY_KIND, LINES, Layer, optional_layer
 from ..io.tables import TableSource
 from ..io.values import PEOPLE
+from ..messages import Caution, Note, Phrase, some_of
 from ..network.segments import Segments, read_streets
 from ..site.site import NO_GROUND, Site, SiteLayers, margin_for, read_site
 from ..site.standing import on_best_ground, spots_along
@@ -147,8 +148,12 @@ def find_demand(
     share = period.share_of_the_day(feedback)
     if period.duration > 3600:
         feedback.warn(
-            f"The duration of {period.duration:g} s is longer than an hour. All of it uses the "
-            f"flow of the hour {period.hour:g}."
+            Caution(
+                "The duration of {duration:g} s is longer than an hour. All of it uses the flow of "
+                "the hour {hour:g}.",
+                duration=period.duration,
+                hour=period.hour,
+            )
         )
     crossings = street_crossings(segments, site)
     layer = optional_layer(entrances, "entrances", ANY_KIND, feedback, site.area.crs)
@@ -206,9 +211,10 @@ def street_crossings(segments: Segments, site: Site) -> Crossings:
         )
     if not len(crossings.segment):
         raise NoOneWalksError(
-            f"No street crosses the edge of the study area, so it has no gates. {site.area.label} "
-            "must lie on the network, with streets running into it. Redraw it, or check the CRS "
-            "of both layers."
+            "No street crosses the edge of the study area, so it has no gates. {layer} must lie on "
+            "the network, with streets running into it. Redraw it, or check the CRS of both "
+            "layers.",
+            layer=site.area.label,
         )
     return crossings
 
@@ -223,26 +229,38 @@ def _daily(
     layer: Layer, rows: np.ndarray, field: str, cap: float | None, feedback: Feedback
 ) -> np.ndarray:
     at_gates = layer.frame.iloc[rows]
-    remedy = "Run 'Predict counts' first, or choose the field that holds people a day."
+    remedy = Phrase("Run 'Predict counts' first, or choose the field that holds people a day.")
     daily = read_numbers(at_gates, field, layer.label, PEOPLE, remedy=remedy)
     if np.isnan(daily).any():
         raise InputError(
-            f"{layer.label}: '{field}' is NULL where streets enter the area "
-            f"({layer.features(rows[np.isnan(daily)])}). Give them a count; 0 is allowed."
+            "{layer}: '{field}' is NULL where streets enter the area ({features}). Give them a "
+            "count; 0 is allowed.",
+            layer=layer.label,
+            field=field,
+            features=layer.features(rows[np.isnan(daily)]),
         )
     flag = find_field(at_gates, PED_FLAG) if field.lower() == PED_DAY else None
     flagged = ~is_blank(at_gates[flag]) if flag else np.zeros(len(rows), bool)
     if flagged.any() and cap is None:
         raise InputError(
-            f"{flagged.sum()} streets at the gates have flagged counts, of up to "
-            f"{daily[flagged].max():,.0f} people a day ({layer.features(rows[flagged])}; "
-            f"{PED_FLAG}: {at_gates[flag][flagged].iloc[0]}). The model is not reliable there. "
-            "Use a model fitted or calibrated locally, or set a cap on the daily count."
+            "{count} streets at the gates have flagged counts, of up to {highest:,.0f} people a "
+            "day ({features}; {ped_flag}: {flag}). The model is not reliable there. Use a model "
+            "fitted or calibrated locally, or set a cap on the daily count.",
+            count=flagged.sum(),
+            highest=daily[flagged].max(),
+            features=layer.features(rows[flagged]),
+            ped_flag=PED_FLAG,
+            flag=at_gates[flag][flagged].iloc[0],
         )
     if cap is not None and (flagged.any() or (daily > cap).any()):
         feedback.warn(
-            f"At the gates, {flagged.sum()} flagged counts were accepted, and "
-            f"{(daily > cap).sum()} counts were reduced to the cap of {cap:,.0f} people a day."
+            Caution(
+                "At the gates, {count} flagged counts were accepted, and {capped} counts were "
+                "reduced to the cap of {cap:,.0f} people a day.",
+                count=flagged.sum(),
+                capped=(daily > cap).sum(),
+                cap=cap,
+            )
         )
     return daily if cap is None else np.minimum(daily, cap)
 
@@ -273,9 +291,14 @@ def _walkable_pairs(
         ground = level.ground_in_the_way(shapely.multipolygons(pockets), space.part(main))
         pairs = some_of(f"{names[a]}–{names[b]}" for a, b in np.argwhere(np.triu(cut)))
         feedback.warn(
-            f"Cut off from the other gates: {some_of(np.take(names, apart))}. "
-            f"{'Ground and buildings' if ground else 'Buildings'} leave no route inside the area "
-            f"for {pairs}, so those pairs get no trips.{ground}"
+            Caution(
+                "Cut off from the other gates: {gates}. {barriers} leave no route inside the area "
+                "for {pairs}, so those pairs get no trips.{ground}",
+                gates=some_of(np.take(names, apart)),
+                barriers=Phrase("Ground and buildings") if ground else Phrase("Buildings"),
+                pairs=pairs,
+                ground=ground,
+            )
         )
     return np.where(cut, 0.0, seed)
 
@@ -290,20 +313,39 @@ def _report_fit(
 ) -> None:
     if expected.sum() < 1:
         raise NoOneWalksError(
-            f"No one walks through the area. The flows at its gates ({len(names)}) add up to "
-            f"{wanted.sum():.1f} people, and no route joins two of them. {outline.label} needs "
-            "two gates with a street between them. Redraw it, add entrances, or choose a longer "
-            "or busier period."
+            "No one walks through the area. The flows at its gates ({count}) add up to "
+            "{wanted:.1f} people, and no route joins two of them. {layer} needs two gates with a "
+            "street between them. Redraw it, add entrances, or choose a longer or busier period.",
+            count=len(names),
+            wanted=wanted.sum(),
+            layer=outline.label,
         )
-    feedback.info(f"{matched.sum() // 2:,} people walk between {len(names)} gates.")
+    feedback.info(
+        Note(
+            "{people:,} people walk between {count} gates.",
+            people=matched.sum() // 2,
+            count=len(names),
+        )
+    )
     missing = wanted - expected.sum(axis=0) - expected.sum(axis=1)
     short = np.flatnonzero(missing > 2)
     short = short[np.argsort(-missing[short], kind="stable")]
     if len(short):
-        gates = some_of(f"{names[g]} ({matched[g]:,} of {wanted[g]:,.0f})" for g in short)
+        gates = some_of(
+            Phrase(
+                "{gate} ({matched:,} of {wanted:,.0f})",
+                gate=names[g],
+                matched=matched[g],
+                wanted=wanted[g],
+            )
+            for g in short
+        )
         feedback.warn(
-            f"{missing[short].sum() / wanted.sum():.0%} of the gates' flow could not be matched "
-            f"to a destination, and is left out: {gates}. The routes from these gates end inside "
-            "the area, or at gates with too little flow. Add entrances where these people go, or "
-            "check the counts."
+            Caution(
+                "{share:.0%} of the gates' flow could not be matched to a destination, and is left "
+                "out: {gates}. The routes from these gates end inside the area, or at gates with "
+                "too little flow. Add entrances where these people go, or check the counts.",
+                share=missing[short].sum() / wanted.sum(),
+                gates=gates,
+            )
         )

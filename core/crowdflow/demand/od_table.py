@@ -8,12 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.fields import COUNT, DESTINATION, ORIGIN
 from ..io.clock import Timekeeper
 from ..io.tables import Table, TableSource, is_total, read_table
 from ..io.values import PEOPLE, name_key
+from ..messages import Phrase, some_of
 
 _FROM = (ORIGIN, "from")
 _TO = (DESTINATION, DESTINATION[:10], "to")
@@ -52,20 +53,25 @@ def read_od(
         trips = _square(table, position, feedback)
     else:
         raise InputError(
-            f"{table.label} has the columns {some_of(table.header, 8)}. It needs either origin, "
-            f"destination and count, or a column for each gate ({some_of(gates)})."
+            "{layer} has the columns {headers}. It needs either origin, destination and count, or "
+            "a column for each gate ({gates}).",
+            layer=table.label,
+            headers=some_of(table.header, 8),
+            gates=some_of(gates),
         )
 
     trips = trips.assign(**{name: _OPTIONAL[name] for name in _OPTIONAL if name not in trips})
-    trips["place"] = [f"{table.label}, {table.places[row]}" for row in trips["row"]]
+    trips["place"] = table.places_of(trips["row"]).set_axis(trips.index)
     circular = (trips[ORIGIN] == trips[DESTINATION]) & (trips[COUNT] > 0) & (trips["via"] == "")
     if circular.any():
         first = trips[circular].iloc[0]
-        cause = "sends people to the gate that they come from. Set it to 0"
+        cause = Phrase("sends people to the gate that they come from. Set it to 0")
         raise table.refusal(int(first["row"]), int(first["column"]), cause)
     trips = trips[trips[COUNT] > 0]
     if trips[COUNT].sum() < 1:
-        raise InputError(f"{table.label} holds no people. Give counts that add up to 1 or more.")
+        raise InputError(
+            "{layer} holds no people. Give counts that add up to 1 or more.", layer=table.label
+        )
     return trips.drop(columns=["row", "column"]).reset_index(drop=True)
 
 
@@ -103,7 +109,8 @@ def _long(
 def _square(table: Table, position: dict[str, int], feedback: Feedback) -> pd.DataFrame:
     if name_key(table.header[0]) in position:
         raise InputError(
-            f"{table.label} is square, so its first column must name the origins. Add it."
+            "{layer} is square, so its first column must name the origins. Add it.",
+            layer=table.label,
         )
     total = np.array([_sums_up(row[0], position) for row in table.rows], bool)
     body = table.where(list(~total))
@@ -122,11 +129,14 @@ def _square(table: Table, position: dict[str, int], feedback: Feedback) -> pd.Da
     unknown = [table.header[n] for n, name in zip(columns, names) if name not in position]
     if unknown:
         raise InputError(
-            f"{table.label} has columns that are not gates: {some_of(map(repr, unknown))}. "
-            "Rename or remove them."
+            "{layer} has columns that are not gates: {names}. Rename or remove them.",
+            layer=table.label,
+            names=some_of(map(repr, unknown)),
         )
     if len(set(names)) < len(names) or len(set(origins)) < len(origins):
-        raise InputError(f"{table.label} has two rows or two columns for one gate. Merge them.")
+        raise InputError(
+            "{layer} has two rows or two columns for one gate. Merge them.", layer=table.label
+        )
     for cells, origin in zip(body.rows, origins):
         for column, name in zip(columns, names):
             if position[name] == origin and name_key(cells[column]) in _CROSSED_OUT:
@@ -155,7 +165,10 @@ def _sums_up(cell: object, position: dict[str, int]) -> bool:
 def _gate_positions(table: Table, column: int, position: dict[str, int]) -> np.ndarray:
     for index, row in enumerate(table.rows):
         if name_key(row[column]) not in position:
-            cause = f"is not in the gates layer, which has {some_of(position, 8)}. Correct the name"
+            cause = Phrase(
+                "is not in the gates layer, which has {position}. Correct the name",
+                position=some_of(position, 8),
+            )
             raise table.refusal(index, column, cause)
     return np.array([position[name_key(row[column])] for row in table.rows], np.int64)
 
@@ -163,5 +176,8 @@ def _gate_positions(table: Table, column: int, position: dict[str, int]) -> np.n
 def _check_totals(table: Table, column: int, expected: np.ndarray) -> None:
     stated = table.numbers(column, PEOPLE, blank=np.nan)
     for row in np.flatnonzero(np.abs(stated - expected) > 1e-6).tolist():
-        cause = f"is a total, but its cells add up to {expected[row]:g}. Correct or remove it"
+        cause = Phrase(
+            "is a total, but its cells add up to {expected:g}. Correct or remove it",
+            expected=expected[row],
+        )
         raise table.refusal(row, column, cause)

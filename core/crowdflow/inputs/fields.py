@@ -9,9 +9,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
-from ..io.values import NUMBER, PEOPLE, Quantity, decimal_mark, read_number, yes_or_no
+from ..io.values import NUMBER, PEOPLE, Quantity, Unreadable, decimal_mark, read_number, yes_or_no
+from ..messages import NOTHING, Caution, Phrase, some_of
 from .layers import name_rows
 
 PED_DAY = "ped_day"
@@ -46,16 +47,21 @@ def find_field(table: pd.DataFrame, *names: str) -> str | None:
         if name in table.columns:
             return name
         for spelling in (name, short_name(name), name[:_SHAPEFILE_LETTERS]):
-            if spelling.lower() in columns:
-                return columns[spelling.lower()]
+            if spelling.strip().lower() in columns:
+                return columns[spelling.strip().lower()]
     return None
 
 
-def require_field(table: pd.DataFrame, name: str, label: str, remedy: str = "") -> str:
+def require_field(table: pd.DataFrame, name: str, label: Phrase, remedy: Phrase = NOTHING) -> str:
     """The column for ``name``, or an error that ends in ``remedy``."""
     column = find_field(table, name)
     if column is None:
-        raise InputError(f"{label} has no field '{name}'. {remedy or 'Choose one of its fields.'}")
+        raise InputError(
+            "{layer} has no field '{name}'. {remedy}",
+            layer=label,
+            name=name,
+            remedy=remedy or Phrase("Choose one of its fields."),
+        )
     return column
 
 
@@ -68,7 +74,7 @@ def is_blank(values: pd.Series) -> np.ndarray:
 
 
 def read_switches(
-    table: pd.DataFrame, name: str, label: str, yes: Sequence[str] = (), no: Sequence[str] = ()
+    table: pd.DataFrame, name: str, label: Phrase, yes: Sequence[str] = (), no: Sequence[str] = ()
 ) -> np.ndarray:
     """A yes-or-no field, with further words for each. NULL is no, and other words are refused."""
     values = table[require_field(table, name, label)]
@@ -76,54 +82,65 @@ def read_switches(
     unknown = np.array([answer is None for answer in found], bool)
     if unknown.any():
         raise InputError(
-            f"{label}: the field '{name}' holds {_quoted(values[unknown])} in "
-            f"{name_rows(table, unknown)}. Write yes or no."
+            "{layer}: the field '{name}' holds {values} in {features}. Write yes or no.",
+            layer=label,
+            name=name,
+            values=_quoted(values[unknown]),
+            features=name_rows(table, unknown),
         )
     return np.array(found, bool)
 
 
 def parse_numbers(values: pd.Series, quantity: Quantity = NUMBER) -> tuple[np.ndarray, np.ndarray]:
-    """A column as floats, with NaN for NULL; and why each value that cannot be read is NaN."""
+    """A column as floats, with NaN for NULL; and the ``Unreadable`` of each value, or None."""
     if pd.api.types.is_numeric_dtype(values):
         numbers = values.to_numpy(float, na_value=np.nan, copy=True)
-        return numbers, np.where(np.isinf(numbers), "is not a number. Give numbers", "")
+        faults = np.full(len(numbers), None)
+        faults[np.isinf(numbers)] = Unreadable(Phrase("is not a number"), Phrase("Give numbers"))
+        return numbers, faults
     place, cells = pd.factorize(values.astype(object))
-    numbers, causes = np.full(len(cells) + 1, np.nan), np.full(len(cells) + 1, "", object)
+    numbers, faults = np.full(len(cells) + 1, np.nan), np.full(len(cells) + 1, None)
     mark = cache(lambda: decimal_mark(cells))
     for index, cell in enumerate(cells):
         try:
             numbers[index] = read_number(cell, quantity, mark)
-        except ValueError as cause:
-            causes[index] = str(cause)
-    return numbers[place], causes[place]
+        except Unreadable as fault:
+            faults[index] = fault
+    return numbers[place], faults[place]
 
 
 def read_numbers(
     table: pd.DataFrame,
     name: str,
-    label: str,
+    label: Phrase,
     quantity: Quantity = NUMBER,
     *,
     negative: bool = False,
-    remedy: str = "",
+    remedy: Phrase = NOTHING,
 ) -> np.ndarray:
     """A field as floats, with NaN for NULL. Text that is not a number is refused."""
     values = table[require_field(table, name, label, remedy)]
-    numbers, causes = parse_numbers(values, quantity)
-    causes = np.where(
-        (numbers < 0) & (not negative), "is negative. Give numbers of 0 or more", causes
-    )
-    if (causes != "").any():
-        first = causes[causes != ""][0]
-        cause, _, fix = first.partition(". ")
+    numbers, faults = parse_numbers(values, quantity)
+    if not negative:
+        faults[numbers < 0] = Unreadable(Phrase("is negative"), Phrase("Give numbers of 0 or more"))
+    if faults.any():
+        first = faults[faults.astype(bool)][0]
+        alike = np.array([fault is not None and fault.args == first.args for fault in faults])
         raise InputError(
-            f"{label}: the field '{name}' {cause} in {name_rows(table, causes == first)} "
-            f"({_quoted(values[causes == first])}). {fix}."
+            "{layer}: the field '{field}' {cause} in {features} ({values}). {remedy}.",
+            layer=label,
+            field=name,
+            cause=first.cause,
+            features=name_rows(table, alike),
+            values=_quoted(values[alike]),
+            remedy=first.remedy,
         )
     return numbers
 
 
-def read_people(table: pd.DataFrame, name: str, label: str, remedy: str = "") -> np.ndarray:
+def read_people(
+    table: pd.DataFrame, name: str, label: Phrase, remedy: Phrase = NOTHING
+) -> np.ndarray:
     """Counted people. A program may already have taken ``5.805``, for 5,805, as a decimal."""
     numbers = read_numbers(table, name, label, PEOPLE, remedy=remedy)
     known = numbers[~np.isnan(numbers)]
@@ -133,9 +150,11 @@ def read_people(table: pd.DataFrame, name: str, label: str, remedy: str = "") ->
     )
     if thousands and 3 * (broken != broken.round(2)).sum() >= len(known) > 0 and known.max() < 1000:
         raise InputError(
-            f"{label}: the field '{name}' has values that could be thousands or decimals "
-            f"({_quoted(pd.Series(broken))}). Write them without a thousands separator, or round "
-            "them to two decimals."
+            "{layer}: the field '{name}' has values that could be thousands or decimals "
+            "({values}). Write them without a thousands separator, or round them to two decimals.",
+            layer=label,
+            name=name,
+            values=_quoted(pd.Series(broken)),
         )
     return numbers
 
@@ -145,7 +164,7 @@ def _quoted(values: pd.Series) -> str:
 
 
 def read_weights(
-    table: pd.DataFrame, name: str | None, label: str, feedback: Feedback
+    table: pd.DataFrame, name: str | None, label: Phrase, feedback: Feedback
 ) -> np.ndarray:
     """A weight for each row: 1 without a field, and 0 where the field is NULL."""
     if not name:
@@ -153,11 +172,20 @@ def read_weights(
     weights = read_numbers(table, name, label)
     missing = np.isnan(weights)
     if missing.all():
-        raise InputError(f"{label}: the field '{name}' is NULL in every row. Choose another.")
+        raise InputError(
+            "{layer}: the field '{name}' is NULL in every row. Choose another.",
+            layer=label,
+            name=name,
+        )
     if missing.any():
         feedback.warn(
-            f"{label}: '{name}' is NULL in {missing.sum():,} rows, which count as 0: "
-            f"{name_rows(table, missing)}."
+            Caution(
+                "{layer}: '{name}' is NULL in {count:,} rows, which count as 0: {features}.",
+                layer=label,
+                name=name,
+                count=missing.sum(),
+                features=name_rows(table, missing),
+            )
         )
     return np.where(missing, 0.0, weights)
 
@@ -168,6 +196,9 @@ def with_fields(table: pd.DataFrame, new: Mapping[str, object], feedback: Feedba
     clashes = {old: names[str(old).lower()] for old in table.columns if str(old).lower() in names}
     if clashes:
         feedback.warn(
-            f"The input already has {some_of(clashes)}; the output holds the new values instead."
+            Caution(
+                "The input already has {fields}; the output holds the new values instead.",
+                fields=some_of(clashes),
+            )
         )
     return table.rename(columns=clashes).assign(**new)

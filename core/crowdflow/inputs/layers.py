@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import geopandas as gpd
 import numpy as np
@@ -13,14 +13,15 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Caution, FeatureList, LayerLabel, Phrase, as_phrase, feature_list
 from .crs import measuring_crs, misplaced
 from .lookalikes import warn_of_lookalikes
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 ANY_KIND = (POINTS, LINES, POLYGONS)
-_KIND_NAMES = ("points", "lines", "polygons")
+_KIND_NAMES = (Phrase("points"), Phrase("lines"), Phrase("polygons"))
 _ONE_ON_A_SPOT = ("buildings", "plots")
 _ADDED_UP = ("occupants", "entrances", "counts", "facilities", "population")
 
@@ -30,7 +31,7 @@ class Layer:
     """A checked input. ``shapes`` holds one geometry in metres, or None, for each row."""
 
     frame: gpd.GeoDataFrame
-    label: str
+    label: LayerLabel
     crs: CRS
     shapes: np.ndarray
 
@@ -39,9 +40,13 @@ class Layer:
         """Positions of the rows that have a geometry."""
         return np.flatnonzero(~shapely.is_missing(self.shapes))
 
-    def features(self, rows: np.ndarray | Sequence[int]) -> str:
+    def features(self, rows: np.ndarray | Sequence[int]) -> FeatureList:
         """Name some rows, given by position or by mask, for a message."""
-        return name_rows(self.frame, rows)
+        return name_rows(self.frame, rows, self.label)
+
+    def place_of(self, row: int) -> Phrase:
+        """``The doors layer: feature 3``, to begin a message with."""
+        return Phrase("{layer}: {features}", layer=self.label, features=self.features([row]))
 
     def in_own_crs(self, columns: dict | pd.DataFrame, shapes: np.ndarray) -> gpd.GeoDataFrame:
         """A new layer from shapes in metres, in the CRS that this one came in."""
@@ -49,10 +54,12 @@ class Layer:
         return gpd.GeoDataFrame(columns, geometry=geometry.values)
 
 
-def label_of(table: pd.DataFrame, role: str) -> str:
+def label_of(table: pd.DataFrame, role: str) -> LayerLabel:
     """How messages refer to an input: ``The streets layer 'roads'``."""
     name = table.attrs.get("name")
-    return f"The {role} layer '{name}'" if name else f"The {role} layer"
+    if name:
+        return LayerLabel("The {role} layer '{name}'", role=as_phrase(role), name=name)
+    return LayerLabel("The {role} layer", role=as_phrase(role))
 
 
 def described(given: object) -> str:
@@ -65,17 +72,11 @@ def described(given: object) -> str:
     return str(given)
 
 
-def name_rows(table: pd.DataFrame, rows: np.ndarray | Sequence[int]) -> str:
+def name_rows(
+    table: pd.DataFrame, rows: np.ndarray | Sequence[int], label: LayerLabel | None = None
+) -> FeatureList:
     """``feature 3`` or ``features 3, 8``, by the table's index, which QGIS fills with its ids."""
-    ids = table.index[np.asarray(rows)]
-    return ("feature " if len(ids) == 1 else "features ") + some_of(ids)
-
-
-def first_row_named(table: pd.DataFrame, message: str) -> int | None:
-    """The position of the first row that :func:`name_rows` named in a message."""
-    number = re.search(r"\bfeatures? (-?\d+)", message)
-    rows = np.flatnonzero(table.index.astype(str) == number[1]) if number else np.empty(0)
-    return int(rows[0]) if len(rows) else None
+    return feature_list(table.index[np.asarray(rows)].tolist(), label)
 
 
 def checked_layer(
@@ -87,30 +88,44 @@ def checked_layer(
 ) -> Layer:
     """Check an input, and project it to ``crs``, or to its own measuring CRS."""
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
-        raise InputError(f"The {role} input has no geometry. Give a layer of {_names(kinds)}.")
+        raise InputError(
+            "The {role} input has no geometry. Give a layer of {kinds}.",
+            role=role,
+            kinds=_names(kinds),
+        )
     label = label_of(frame, role)
     shapes = np.array(frame.geometry.values, dtype=object)
     blank = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     if blank.all():
         raise InputError(
-            f"{label} is empty: it has no features with a geometry. Check its filter and its "
-            "selection, or choose another layer."
+            "{layer} is empty: it has no features with a geometry. Check its filter and its "
+            "selection, or choose another layer.",
+            layer=label,
         )
     if frame.crs is None:
-        raise InputError(f"{label} has no CRS, so its distances are unknown. Assign its CRS.")
+        raise InputError(
+            "{layer} has no CRS, so its distances are unknown. Assign its CRS.", layer=label
+        )
     shapes[blank] = None
     dimensions = shapely.get_dimensions(shapes)
     wrong = ~blank & ~np.isin(dimensions, kinds)
     if wrong.any():
         raise InputError(
-            f"{label} holds {_KIND_NAMES[dimensions[wrong][0]]} ({name_rows(frame, wrong)}) where "
-            f"{_names(kinds)} are needed. Choose a layer of {_names(kinds)}."
+            "{layer} holds {found} ({features}) where {kinds} are needed. Choose a layer of "
+            "{kinds}.",
+            layer=label,
+            found=_KIND_NAMES[dimensions[wrong][0]],
+            features=name_rows(frame, wrong),
+            kinds=_names(kinds),
         )
     warn_of_lookalikes(frame, role, label, feedback)
     if blank.any():
         feedback.warn(
-            f"{label}: these features have no geometry, and are not used: "
-            f"{name_rows(frame, blank)}."
+            Caution(
+                "{layer}: these features have no geometry, and are not used: {features}.",
+                layer=label,
+                features=name_rows(frame, blank),
+            )
         )
     raised = shapely.get_coordinate_dimension(shapes) > 2
     shapes[raised] = shapely.force_2d(shapes[raised])
@@ -132,22 +147,26 @@ def optional_layer(
     if frame is None:
         return None
     if len(frame) == 0:
-        feedback.warn(f"{label_of(frame, role)} is empty, so it is not used.")
+        feedback.warn(Caution("{layer} is empty, so it is not used.", layer=label_of(frame, role)))
         return None
     return checked_layer(frame, role, kinds, feedback, crs)
 
 
-def _names(kinds: Sequence[int]) -> str:
-    return " or ".join(_KIND_NAMES[kind] for kind in kinds)
+def _names(kinds: Sequence[int]) -> Phrase:
+    names = [_KIND_NAMES[kind] for kind in kinds]
+    return reduce(lambda one, other: Phrase("{one} or {other}", one=one, other=other), names)
 
 
-def _projected(series: gpd.GeoSeries, crs: CRS, label: str) -> np.ndarray:
+def _projected(series: gpd.GeoSeries, crs: CRS, label: Phrase) -> np.ndarray:
     try:
         shapes = np.array(series.to_crs(crs).values, dtype=object)
     except ProjError as error:
         raise InputError(
-            f"{label} is in {series.crs.name}, which cannot be converted to {crs.name}. "
-            "Give all the layers the same CRS."
+            "{layer} is in {name}, which cannot be converted to {crs_name}. Give all the layers "
+            "the same CRS.",
+            layer=label,
+            name=series.crs.name,
+            crs_name=crs.name,
         ) from error
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise misplaced(label, series.crs)
@@ -155,13 +174,19 @@ def _projected(series: gpd.GeoSeries, crs: CRS, label: str) -> np.ndarray:
 
 
 def _mend_polygons(
-    shapes: np.ndarray, polygons: np.ndarray, frame: pd.DataFrame, label: str, feedback: Feedback
+    shapes: np.ndarray, polygons: np.ndarray, frame: pd.DataFrame, label: Phrase, feedback: Feedback
 ) -> None:
     rows = np.flatnonzero(polygons)
     invalid = rows[~shapely.is_valid(shapes[rows])]
     if len(invalid):
         shapes[invalid] = [mended(shape) for shape in shapes[invalid]]
-        feedback.warn(f"{label}: invalid polygons were repaired: {name_rows(frame, invalid)}.")
+        feedback.warn(
+            Caution(
+                "{layer}: invalid polygons were repaired: {features}.",
+                layer=label,
+                features=name_rows(frame, invalid),
+            )
+        )
 
 
 def _outlines(shapes: np.ndarray) -> pd.DataFrame:
@@ -170,19 +195,26 @@ def _outlines(shapes: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(np.column_stack([shapely.bounds(shapes), middles]).round(2))
 
 
-def _drop_copies(shapes: np.ndarray, frame: pd.DataFrame, label: str, feedback: Feedback) -> None:
+def _drop_copies(
+    shapes: np.ndarray, frame: pd.DataFrame, label: Phrase, feedback: Feedback
+) -> None:
     sizes = _outlines(shapes).assign(area=shapely.area(shapes).round(1))
     copies = sizes.duplicated().to_numpy() & (shapely.get_dimensions(shapes) == POLYGONS)
     if copies.any():
         shapes[copies] = None
         feedback.warn(
-            f"{label}: {copies.sum():,} polygons are drawn twice, and each is counted once: "
-            f"{name_rows(frame, copies)}."
+            Caution(
+                "{layer}: {count:,} polygons are drawn twice, and each is counted once: "
+                "{features}.",
+                layer=label,
+                count=copies.sum(),
+                features=name_rows(frame, copies),
+            )
         )
 
 
 def _warn_of_copies(
-    shapes: np.ndarray, frame: pd.DataFrame, label: str, feedback: Feedback
+    shapes: np.ndarray, frame: pd.DataFrame, label: Phrase, feedback: Feedback
 ) -> None:
     own = [n for n in frame if frame[n].dtype != "geometry" and not str(n).startswith(("fid", "_"))]
     table = pd.concat(
@@ -193,9 +225,12 @@ def _warn_of_copies(
     copies = table.duplicated().to_numpy() & ~shapely.is_missing(shapes)
     if copies.any():
         feedback.warn(
-            f"{label} has features that repeat another feature exactly "
-            f"({name_rows(frame, copies)}). Both are counted. Delete any that are copies by "
-            "mistake."
+            Caution(
+                "{layer} has features that repeat another feature exactly ({features}). Both are "
+                "counted. Delete any that are copies by mistake.",
+                layer=label,
+                features=name_rows(frame, copies),
+            )
         )
 
 

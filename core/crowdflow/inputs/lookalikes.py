@@ -7,7 +7,8 @@ import re
 
 import pandas as pd
 
-from ..feedback import Feedback, UnusedField
+from ..feedback import Feedback
+from ..messages import Phrase, UnusedField
 
 UNSENT = "other_fields"
 """In a frame's ``attrs``: the names of the layer's fields that were not loaded into it."""
@@ -78,7 +79,7 @@ _READ["new ground"] = _READ["ground"]
 _UNITS = re.compile(r"_(in_)?(s|secs?|seconds|mins?|minutes|m|cm|mm|m_s|km_?h|mph|deg|p_s|\d)$")
 
 
-def warn_of_lookalikes(frame: pd.DataFrame, role: str, label: str, feedback: Feedback) -> None:
+def warn_of_lookalikes(frame: pd.DataFrame, role: str, label: Phrase, feedback: Feedback) -> None:
     if role not in _READ:
         return
     columns = [*(name for name in frame if frame[name].notna().any()), *frame.attrs.get(UNSENT, ())]
@@ -93,8 +94,12 @@ def warn_of_lookalikes(frame: pd.DataFrame, role: str, label: str, feedback: Fee
             close = difflib.get_close_matches(stem, sorted(read), 1, 0.82)
             meant = stem in instead.split() or (close and close[0] in own)
             if meant and str(column).strip().lower() not in read:
-                message = (
-                    f"{label} has the field '{column}', which is not used. If it means "
-                    f"'{own[0]}', rename it."
+                feedback.warn(
+                    UnusedField(
+                        "{layer} has the field '{field}', which is not used. If it means "
+                        "'{meant}', rename it.",
+                        layer=label,
+                        field=column,
+                        meant=own[0],
+                    )
                 )
-                feedback.warn(UnusedField(message))

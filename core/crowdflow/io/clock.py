@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Caution, Note, Phrase
 from .values import SECONDS, TIME, name_key, read_number
 
 _DAY = 86_400
@@ -26,7 +27,10 @@ class Clock:
         after = (time - self.start) % _DAY
         if after > 0.75 * _DAY:
             raise ValueError(
-                f"is before the run starts, at {as_on_a_clock(self.start)}. Correct it"
+                Phrase(
+                    "is before the run starts, at {start}. Correct it",
+                    start=as_on_a_clock(self.start),
+                )
             )
         return after
 
@@ -55,7 +59,8 @@ def read_clock(start_time: str | None, moments: Iterable[object], feedback: Feed
         start = _time_of_day(start_time.strip().replace(".", ":"))
         if start is None:
             raise InputError(
-                f"The start time is '{start_time}'. Write it as a time of day, such as 08:15."
+                "The start time is '{start_time}'. Write it as a time of day, such as 08:15.",
+                start_time=start_time,
             )
         return Clock(start)
     times = {name_key(cell): _time_of_day(cell) for cell in moments}
@@ -65,8 +70,11 @@ def read_clock(start_time: str | None, moments: Iterable[object], feedback: Feed
     if all(text[1] == ":" and len(text) == 4 for text in known):
         text = next(iter(known))
         feedback.warn(
-            f"Times such as '{text}' are read as minutes and seconds from the start. If they are "
-            f"times of day, write them as '0{text}'."
+            Caution(
+                "Times such as '{text}' are read as minutes and seconds from the start. If they "
+                "are times of day, write them as '0{text}'.",
+                text=text,
+            )
         )
         return Clock()
     # The run begins after the longest pause, so that it may go on past midnight.
@@ -74,7 +82,10 @@ def read_clock(start_time: str | None, moments: Iterable[object], feedback: Feed
     pauses = [(time - before) % _DAY for before, time in zip([order[-1], *order], order)]
     first = order[pauses.index(max(pauses))]
     feedback.info(
-        f"The run starts at {as_on_a_clock(first)}, which is the earliest time in the inputs."
+        Note(
+            "The run starts at {time}, which is the earliest time in the inputs.",
+            time=as_on_a_clock(first),
+        )
     )
     return Clock(first)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..messages import LayerLabel, Phrase
 from .files import written_whole
 
 
@@ -31,30 +32,43 @@ def write_document(path: str | os.PathLike, kind: str, version: int, content: di
 class Document:
     """A JSON object whose getters refuse a missing or ill-typed value by its name."""
 
-    def __init__(self, content: Any, where: str) -> None:
+    def __init__(self, content: Any, where: Phrase) -> None:
         if not isinstance(content, dict):
-            raise InputError(f"{where} is not a JSON object. Choose a file that Crowdflow wrote.")
+            raise InputError(
+                "{where} is not a JSON object. Choose a file that Crowdflow wrote.", where=where
+            )
         self._content, self._where = content, where
 
     @classmethod
-    def read(cls, path: Path, kind: str, newest: int, noun: str) -> Document:
-        where = f"The {noun} file '{path.name}'"
+    def read(cls, path: Path, kind: str, newest: int, noun: Phrase) -> Document:
+        where = LayerLabel("The {role} file '{name}'", role=noun, name=path.name)
         try:
             content = json.loads(path.read_bytes())
         except OSError as error:
-            raise InputError(f"{where} cannot be read: {error.strerror}. Check its path.") from None
+            raise InputError(
+                "{where} cannot be read: {strerror}. Check its path.",
+                where=where,
+                strerror=error.strerror,
+            ) from None
         except (ValueError, RecursionError) as error:
             raise InputError(
-                f"{where} is not valid JSON ({error}). Choose a file that Crowdflow wrote."
+                "{where} is not valid JSON ({error}). Choose a file that Crowdflow wrote.",
+                where=where,
+                error=error,
             ) from None
         document = cls(content, where)
         if content.get("format") != kind:
-            raise InputError(f"{where} is not a Crowdflow {noun}. Choose another file.")
+            raise InputError(
+                "{where} is not a Crowdflow {noun}. Choose another file.", where=where, noun=noun
+            )
         version = document.number("version")
         if version not in range(1, newest + 1):
             raise InputError(
-                f"{where} has format version {version:g}, and this release reads up to {newest}. "
-                "Upgrade Crowdflow."
+                "{where} has format version {version:g}, and this release reads up to {newest}. "
+                "Upgrade Crowdflow.",
+                where=where,
+                version=version,
+                newest=newest,
             )
         return document
 
@@ -64,37 +78,60 @@ class Document:
     def text(self, key: str, choices: Sequence[str] = ()) -> str:
         value = self._content.get(key)
         if not isinstance(value, str) or (choices and value not in choices):
-            raise self.refusal(key, f"one of {', '.join(choices)}" if choices else "text")
+            raise self.refusal(
+                key,
+                Phrase("one of {choices}", choices=", ".join(choices))
+                if choices
+                else Phrase("text"),
+            )
         return value
 
     def number(self, key: str, low: float = -math.inf, high: float = math.inf) -> float:
         value: Any = self._content.get(key)
         if type(value) not in (int, float) or not (abs(value) < 1e300 and low <= value <= high):
             bounded = math.isfinite(low) or math.isfinite(high)
-            raise self.refusal(key, f"a number from {low:g} to {high:g}" if bounded else "a number")
+            raise self.refusal(
+                key,
+                Phrase("a number from {low:g} to {high:g}", low=low, high=high)
+                if bounded
+                else Phrase("a number"),
+            )
         return float(value)
 
     def flag(self, key: str) -> bool:
         value = self._content.get(key)
         if not isinstance(value, bool):
-            raise self.refusal(key, "true or false")
+            raise self.refusal(key, Phrase("true or false"))
         return value
 
     def texts(self, key: str) -> tuple[str, ...]:
         items = self._content.get(key, [])
         if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
-            raise self.refusal(key, "a list of texts")
+            raise self.refusal(key, Phrase("a list of texts"))
         return tuple(items)
 
     def part(self, key: str) -> Document:
-        return Document(self._content.get(key), f"{self._where}: '{key}'")
+        return Document(
+            self._content.get(key), Phrase("{where}: '{key}'", where=self._where, key=key)
+        )
 
     def parts(self, key: str) -> list[Document]:
         items = self._content.get(key)
         if not isinstance(items, list):
-            raise self.refusal(key, "a list")
-        return [Document(item, f"{self._where}: '{key}' {n}") for n, item in enumerate(items, 1)]
+            raise self.refusal(key, Phrase("a list"))
+        return [
+            Document(
+                item, Phrase("{where}: '{key}' {number}", where=self._where, key=key, number=n)
+            )
+            for n, item in enumerate(items, 1)
+        ]
 
-    def refusal(self, key: str, wanted: str) -> InputError:
-        found = repr(self._content[key])[:40] if key in self._content else "missing"
-        return InputError(f"{self._where}: '{key}' is {found}. It must be {wanted}.")
+    def refusal(self, key: str, wanted: Phrase) -> InputError:
+        found = repr(self._content[key])[:40] if key in self._content else Phrase("missing")
+        return InputError(
+            "{where}: '{key}' is {found}. It must be {wanted}.",
+            where=self._where,
+            key=key,
+            found=found,
+            wanted=wanted,
+        )

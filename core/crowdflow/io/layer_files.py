@@ -8,7 +8,8 @@ import geopandas as gpd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..errors import InputError, some_of
+from ..errors import InputError
+from ..messages import some_of
 
 
 def file_of(source: str) -> Path:
@@ -19,23 +20,34 @@ def read_layer(source: str, role: str) -> gpd.GeoDataFrame:
     """``file`` or ``file|layername=name``. Of several layers, one named as the role is taken."""
     path, name = file_of(source), source.partition("|layername=")[2]
     if not path.exists():
-        raise InputError(f"The {role} file '{path}' does not exist. Check its path.")
+        raise InputError(
+            "The {role} file '{path}' does not exist. Check its path.", role=role, path=path
+        )
     try:
         names = list(pyogrio.list_layers(path)[:, 0])
         name = name or (names[0] if len(names) == 1 else role)
         if name not in names:
             raise InputError(
-                f"The {role} file '{path}' has no layer '{name}'; it has {some_of(names, 8)}. "
-                f"Name one, as '{path}|layername=…'."
+                "The {role} file '{path}' has no layer '{name}'; it has {layers}. Name one, as "
+                "'{path}|layername=…'.",
+                role=role,
+                path=path,
+                name=name,
+                layers=some_of(names, 8),
             )
         frame = gpd.read_file(path, layer=name, engine="pyogrio", fid_as_index=True)
     except (DataSourceError, DataLayerError) as error:
         raise InputError(
-            f"The {role} file '{path}' cannot be read ({error}). Save it as a GeoPackage."
+            "The {role} file '{path}' cannot be read ({error}). Save it as a GeoPackage.",
+            role=role,
+            path=path,
+            error=error,
         ) from None
     except UnicodeDecodeError:
         raise InputError(
-            f"The {role} file '{path}' is not in UTF-8. Save it in UTF-8, or as a GeoPackage."
+            "The {role} file '{path}' is not in UTF-8. Save it in UTF-8, or as a GeoPackage.",
+            role=role,
+            path=path,
         ) from None
     frame = frame.rename_axis(None)
     frame.attrs["name"] = name

@@ -19,8 +19,9 @@ from pyproj import CRS
 from rasterio.io import DatasetReader
 from scipy import ndimage
 
-from ..errors import InputError, check_number, some_of
+from ..errors import InputError, check_number
 from ..inputs.crs import measuring_crs
+from ..messages import LayerLabel, Phrase, as_phrase, some_of
 from .files import written_whole
 
 NO_DATA = -9999.0
@@ -47,8 +48,11 @@ class Grid:
         if rows * columns > MOST_CELLS:
             least = math.ceil(10.2 * cell * math.sqrt(rows * columns / MOST_CELLS)) / 10
             raise InputError(
-                f"The rasters would have {rows * columns:,} cells, and the limit is "
-                f"{MOST_CELLS:,}. Use cells of {least:g} m or more, or a smaller area."
+                "The rasters would have {cells:,} cells, and the limit is {most_cells:,}. Use "
+                "cells of {least:g} m or more, or a smaller area.",
+                cells=rows * columns,
+                most_cells=MOST_CELLS,
+                least=least,
             )
         shape = max(rows, 1), max(columns, 1)
         return cls(math.floor(west) * cell, math.ceil(north) * cell, float(cell), shape, crs)
@@ -166,12 +170,14 @@ class Raster:
 RasterSource = Union[Raster, str, os.PathLike]
 
 
-def raster_label(source: RasterSource, role: str) -> str:
-    return f"The {role} raster" + ("" if isinstance(source, Raster) else f" '{Path(source).name}'")
+def raster_label(source: RasterSource, role: str) -> LayerLabel:
+    if isinstance(source, Raster):
+        return LayerLabel("The {role} raster", role=as_phrase(role))
+    return LayerLabel("The {role} raster '{name}'", role=as_phrase(role), name=Path(source).name)
 
 
 @contextmanager
-def opened(path: str | os.PathLike, label: str) -> Iterator[DatasetReader]:
+def opened(path: str | os.PathLike, label: Phrase) -> Iterator[DatasetReader]:
     """A raster file that has a CRS, as a rasterio dataset."""
     import rasterio
 
@@ -181,10 +187,12 @@ def opened(path: str | os.PathLike, label: str) -> Iterator[DatasetReader]:
             file = rasterio.open(path)
         with file:
             if not file.crs:
-                raise InputError(f"{label} has no CRS. Assign its CRS.")
+                raise InputError("{layer} has no CRS. Assign its CRS.", layer=label)
             yield file
     except rasterio.errors.RasterioError as error:
-        raise InputError(f"{label} cannot be read ({error}). Save it as a GeoTIFF.") from None
+        raise InputError(
+            "{layer} cannot be read ({error}). Save it as a GeoTIFF.", layer=label, error=error
+        ) from None
 
 
 def read_onto(path: str | os.PathLike, grid: Grid, role: str) -> np.ndarray:
@@ -228,23 +236,31 @@ def load_raster(source: RasterSource, role: str, unit: str | None = None) -> Ras
     label = raster_label(source, role)
     raster = source if isinstance(source, Raster) else _read(source, label)
     if unit and raster.unit and raster.unit != unit:
-        raise InputError(f"{label} is in {raster.unit}. Choose one in {unit}.")
+        raise InputError(
+            "{layer} is in {unit}. Choose one in {wanted}.",
+            layer=label,
+            unit=raster.unit,
+            wanted=unit,
+        )
     if np.isnan(raster.values).all():
-        raise InputError(f"{label} has no values. Choose another.")
+        raise InputError("{layer} has no values. Choose another.", layer=label)
     return raster
 
 
-def require_same_levels(one: Raster, other: Raster, label: str) -> None:
+def require_same_levels(one: Raster, other: Raster, label: Phrase) -> None:
     """``label`` names the ``other``."""
     if one.levels != other.levels:
         own, theirs = (some_of(r.levels, 12) or "none" for r in (other, one))
         raise InputError(
-            f"{label} has different levels ({own}) from the other raster ({theirs}). Choose "
-            "rasters of the same building."
+            "{layer} has different levels ({size}) from the other raster ({theirs}). Choose "
+            "rasters of the same building.",
+            layer=label,
+            size=own,
+            theirs=theirs,
         )
 
 
-def _read(path: str | os.PathLike, label: str) -> Raster:
+def _read(path: str | os.PathLike, label: Phrase) -> Raster:
     with opened(path, label) as file:
         cell, skew, west, tilt, height, north = file.transform[:6]
         crs = CRS.from_wkt(file.crs.to_wkt())
@@ -255,13 +271,17 @@ def _read(path: str | os.PathLike, label: str) -> Raster:
             or not _in_metres(crs, file)
         ):
             raise InputError(
-                f"{label} does not have square cells in true metres, with north up. Use the "
-                "raster as the simulation wrote it, or warp it to a local projected CRS."
+                "{layer} does not have square cells in true metres, with north up. Use the raster "
+                "as the simulation wrote it, or warp it to a local projected CRS.",
+                layer=label,
             )
         if file.width * file.height > MOST_CELLS:
             raise InputError(
-                f"{label} has {file.width * file.height:,} cells, and the limit is "
-                f"{MOST_CELLS:,}. Clip it to the study area."
+                "{layer} has {cells:,} cells, and the limit is {most_cells:,}. Clip it to the "
+                "study area.",
+                layer=label,
+                cells=file.width * file.height,
+                most_cells=MOST_CELLS,
             )
         notes = file.tags()
         levels = tuple(map(int, re.findall(r"-?\d+", notes.get("LEVELS", ""))))

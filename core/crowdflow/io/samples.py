@@ -40,8 +40,17 @@ def read_sample(layer: str, sample: str = "helsinki") -> gpd.GeoDataFrame:
         The layer. A table without geometry is a DataFrame.
     """
     if sample not in SAMPLES:
-        raise InputError(f"There is no sample '{sample}'. Choose from: {', '.join(SAMPLES)}.")
+        raise InputError(
+            "There is no sample '{sample}'. Choose from: {samples}.",
+            sample=sample,
+            samples=", ".join(SAMPLES),
+        )
     names = pyogrio.list_layers(sample_file(sample))[:, 0]
     if layer not in names:
-        raise InputError(f"'{sample}' has no layer '{layer}'. Choose from: {', '.join(names)}.")
+        raise InputError(
+            "'{sample}' has no layer '{layer}'. Choose from: {layers}.",
+            sample=sample,
+            layer=layer,
+            layers=", ".join(names),
+        )
     return gpd.read_file(sample_file(sample), layer=layer)

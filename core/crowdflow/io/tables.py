@@ -10,8 +10,8 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Union
@@ -19,8 +19,9 @@ from typing import Any, Union
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Caution, LayerLabel, Note, Phrase, as_phrase, feature_list, some_of
 from .values import NUMBER, Quantity, as_text, decimal_mark, name_key, read_number
 
 TableSource = Union[pd.DataFrame, str, os.PathLike]
@@ -36,19 +37,38 @@ def is_total(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells as they were written, under their header. ``places`` names each row for messages."""
+    """Cells as they were written, under their header.
 
-    label: str
+    ``ids`` has each row's line in its file or, for a table ``of_features``, its feature's id.
+    """
+
+    label: LayerLabel
     header: list[str]
     rows: list[list[Any]]
-    places: list[str]
+    ids: list[Any]
+    of_features: bool = False
+
+    def place_of(self, row: int) -> Phrase:
+        """``The OD table 'trips.csv', line 3``, to begin a message with."""
+        if self.of_features:
+            features = feature_list([self.ids[row]], self.label)
+            return Phrase("{layer}, {features}", layer=self.label, features=features)
+        return Phrase("{layer}, line {line}", layer=self.label, line=self.ids[row])
+
+    def places_of(self, rows: Iterable[int]) -> pd.Series:
+        """As a column. One of texts would keep only their words."""
+        return pd.Series([self.place_of(row) for row in rows], dtype=object)
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that is there."""
         keys = [name_key(name).replace(" ", "_") for name in self.header]
         for name in names:
             if keys.count(name) > 1:
-                raise InputError(f"{self.label} has two columns named '{name}'. Remove one.")
+                raise InputError(
+                    "{layer} has two columns named '{name}'. Remove one.",
+                    layer=self.label,
+                    name=name,
+                )
             if name in keys:
                 return keys.index(name)
         return None
@@ -57,8 +77,10 @@ class Table:
         column = self.find(*names)
         if column is None:
             raise InputError(
-                f"{self.label} has no column '{names[0]}'; it has {some_of(self.header, 8)}. "
-                "Add or rename one."
+                "{layer} has no column '{column}'; it has {headers}. Add or rename one.",
+                layer=self.label,
+                column=names[0],
+                headers=some_of(self.header, 8),
             )
         return column
 
@@ -67,7 +89,11 @@ class Table:
         unused = [name for column, name in enumerate(self.header) if column not in used]
         if unused:
             feedback.warn(
-                f"{self.label}: these columns are not used: {some_of(map(repr, unused))}."
+                Caution(
+                    "{layer}: these columns are not used: {columns}.",
+                    layer=self.label,
+                    columns=some_of(map(repr, unused)),
+                )
             )
 
     def texts(self, column: int) -> list[str]:
@@ -75,8 +101,8 @@ class Table:
 
     def where(self, keep: Sequence[bool]) -> Table:
         rows = [row for row, kept in zip(self.rows, keep) if kept]
-        places = [place for place, kept in zip(self.places, keep) if kept]
-        return Table(self.label, self.header, rows, places)
+        ids = [each for each, kept in zip(self.ids, keep) if kept]
+        return replace(self, rows=rows, ids=ids)
 
     def numbers(
         self,
@@ -98,18 +124,22 @@ class Table:
                 cell = row[column]
                 value = quantity(cell) if callable(quantity) else read_number(cell, quantity, mark)
                 if value is not None and value < 0 and not negative:
-                    raise ValueError("is negative. Give a number of 0 or more")
+                    raise ValueError(Phrase("is negative. Give a number of 0 or more"))
                 if value is None and blank is None:
-                    raise ValueError("is empty. Fill it in, or remove the row")
+                    raise ValueError(Phrase("is empty. Fill it in, or remove the row"))
             except ValueError as cause:
-                raise self.refusal(index, column, str(cause)) from None
+                raise self.refusal(index, column, cause) from None
             values[index] = blank if value is None else value
         return values
 
-    def refusal(self, row: int, column: int, cause: str) -> InputError:
+    def refusal(self, row: int, column: int, cause: Phrase | ValueError) -> InputError:
         cell = as_text(self.rows[row][column])
         return InputError(
-            f"{self.label}, {self.places[row]}, column '{self.header[column]}': '{cell}' {cause}."
+            "{place}, column '{column}': '{cell}' {cause}.",
+            place=self.place_of(row),
+            column=self.header[column],
+            cell=cell,
+            cause=cause,
         )
 
 
@@ -129,11 +159,15 @@ def read_table(
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, role)
     path = Path(source)
-    label = f"The {role} '{path.name}'"
+    label = _label(role, path.name)
     try:
         data = path.read_bytes() if data is None else data
     except OSError as error:
-        raise InputError(f"{label} cannot be read: {error.strerror}. Check its path.") from None
+        raise InputError(
+            "{layer} cannot be read: {strerror}. Check its path.",
+            layer=label,
+            strerror=error.strerror,
+        ) from None
     grids = (
         _sheets(data, label) if data[:2] == b"PK" else _splittings(decode(data, label, feedback))
     )
@@ -144,16 +178,24 @@ def read_table(
         if top is not None
     ]
     if data[:2] == b"PK" and len(headed) > 1:
-        raise InputError(f"{label} has a suitable table on several sheets. Keep only one.")
+        raise InputError(
+            "{layer} has a suitable table on several sheets. Keep only one.", layer=label
+        )
     if headed:
         return _under_header(label, *headed[0], feedback)
     grid = max(grids, key=lambda rows: sum(len(row) > 1 for row in rows), default=[])
     widths = Counter(len(row) for row in grid if any(_keys(row)))
     if not widths:
-        raise InputError(f"{label} is empty. Choose a table with a header and rows.")
+        raise InputError("{layer} is empty. Choose a table with a header and rows.", layer=label)
     usual = widths.most_common(1)[0][0]
     top = next(n for n, row in enumerate(grid) if len(row) == usual and any(_keys(row)))
     return Table(label, [as_text(cell) for cell in grid[top]], [], [])
+
+
+def _label(role: str, name: str | None) -> LayerLabel:
+    if name:
+        return LayerLabel("The {role} '{name}'", role=as_phrase(role), name=name)
+    return LayerLabel("The {role}", role=as_phrase(role))
 
 
 def _keys(row: Sequence[object]) -> list[str]:
@@ -161,43 +203,53 @@ def _keys(row: Sequence[object]) -> list[str]:
 
 
 def _from_frame(frame: pd.DataFrame, role: str) -> Table:
-    name = frame.attrs.get("name")
-    label = f"The {role}" + (f" '{name}'" if name else "")
-    places = [f"feature {index}" for index in frame.index]
+    label, ids = _label(role, frame.attrs.get("name")), frame.index.tolist()
     if not pd.api.types.is_integer_dtype(frame.index):
         frame = frame.reset_index()
     frame = frame.drop(columns=[c for c in frame if c == "fid" or frame[c].dtype == "geometry"])
-    table = Table(label, [as_text(c) for c in frame], frame.astype(object).values.tolist(), places)
+    table = Table(
+        label,
+        [as_text(c) for c in frame],
+        frame.astype(object).values.tolist(),
+        ids,
+        of_features=True,
+    )
     return table.where([any(_keys(row)) for row in table.rows])
 
 
-def _under_header(label: str, grid: list[list[Any]], top: int, feedback: Feedback) -> Table:
+def _under_header(label: LayerLabel, grid: list[list[Any]], top: int, feedback: Feedback) -> Table:
     header = [as_text(cell) for cell in grid[top]]
     while not header[-1]:
         header.pop()
-    rows, places = [], []
+    rows, lines = [], []
     for line, row in enumerate(grid[top + 1 :], top + 2):
         keys = _keys(row)
         if not any(keys) or keys[: len(header)] == _keys(header):
             continue
         if any(keys[len(header) :]):
             raise InputError(
-                f"{label}, line {line}, has more cells than its header. Name every column, and "
-                "put quotes around any value that contains the separator."
+                "{layer}, line {line}, has more cells than its header. Name every column, and put "
+                "quotes around any value that contains the separator.",
+                layer=label,
+                line=line,
             )
         if keys[0].startswith("#") and not any(keys[1:]):
-            feedback.info(f"{label}: line {line} is a comment, and is skipped.")
+            feedback.info(
+                Note("{layer}: line {line} is a comment, and is skipped.", layer=label, line=line)
+            )
             continue
         row = [_KEPT_AS_TEXT.sub("", cell) if isinstance(cell, str) else cell for cell in row]
         rows.append([*row, *[None] * len(header)][: len(header)])
-        places.append(f"line {line}")
+        lines.append(line)
     used = [n for n, name in enumerate(header) if name or any(name_key(r[n]) for r in rows)]
-    return Table(label, [header[n] for n in used], [[r[n] for n in used] for r in rows], places)
+    return Table(label, [header[n] for n in used], [[r[n] for n in used] for r in rows], lines)
 
 
-def decode(data: bytes, label: str, feedback: Feedback) -> str:
+def decode(data: bytes, label: Phrase, feedback: Feedback) -> str:
     if data[:4] == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{label} is an old Excel file (.xls). Save it as .xlsx or CSV.")
+        raise InputError(
+            "{layer} is an old Excel file (.xls). Save it as .xlsx or CSV.", layer=label
+        )
     if data[:4] in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
         encoding = "utf-32"
     elif data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
@@ -213,9 +265,13 @@ def decode(data: bytes, label: str, feedback: Feedback) -> str:
             continue
         if "\0" not in text:
             if attempt == "cp1252":
-                feedback.warn(f"{label} is not UTF-8, and was read as Windows-1252.")
+                feedback.warn(
+                    Caution("{layer} is not UTF-8, and was read as Windows-1252.", layer=label)
+                )
             return text.rstrip("\x1a")
-    raise InputError(f"{label} is not text in a known encoding. Save it as CSV in UTF-8, or .xlsx.")
+    raise InputError(
+        "{layer} is not text in a known encoding. Save it as CSV in UTF-8, or .xlsx.", layer=label
+    )
 
 
 def _splittings(text: str) -> list[list[list[Any]]]:
@@ -230,7 +286,7 @@ def _splittings(text: str) -> list[list[list[Any]]]:
     return grids
 
 
-def _sheets(data: bytes, label: str) -> list[list[list[Any]]]:
+def _sheets(data: bytes, label: Phrase) -> list[list[list[Any]]]:
     import openpyxl
 
     try:
@@ -242,9 +298,11 @@ def _sheets(data: bytes, label: str) -> list[list[list[Any]]]:
                 rows = itertools.islice(sheet.iter_rows(values_only=True), _ROWS_OF_A_SHEET + 1)
                 grids.append([list(row) for row in rows])
                 if len(grids[-1]) > _ROWS_OF_A_SHEET:
-                    raise ValueError("it has more rows than a sheet can hold")
+                    raise ValueError(Phrase("it has more rows than a sheet can hold"))
             return grids
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(
-            f"{label} is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
+            "{layer} is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV.",
+            layer=label,
+            error=error,
         ) from None

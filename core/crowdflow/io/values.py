@@ -12,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..messages import Phrase
+
 _SPACES = re.compile(r"[\s\u200b\ufeff]+")
 _NULLS = {"", "-", "–", "—", "na", "n/a", "#n/a", "null", "none", "nan"}
 _YES = {"yes", "y", "true", "t", "1", "-1", "x", "on", "ja", "oui", "si", "sí", "kyllä", "wahr"}
@@ -29,6 +31,14 @@ class Quantity(NamedTuple):
 
     units: Mapping[str, float]
     most: float = math.inf
+
+
+class Unreadable(ValueError):
+    """Why a value cannot be read, as in "'ten' is not a number", and what to do about it."""
+
+    def __init__(self, cause: Phrase, remedy: Phrase) -> None:
+        super().__init__(Phrase("{cause}. {remedy}", cause=cause, remedy=remedy))
+        self.cause, self.remedy = cause, remedy
 
 
 NUMBER = Quantity({})
@@ -87,7 +97,7 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 def read_number(
     cell: object, quantity: Quantity = NUMBER, mark: Callable[[], str | None] = lambda: None
 ) -> float | None:
-    """None for a blank. A ValueError says what is wrong, and how to correct it.
+    """None for a blank. It raises :class:`Unreadable` for what is not a number.
 
     ``mark`` gives the decimal mark of the cell's neighbours, if it is needed.
     """
@@ -96,11 +106,13 @@ def read_number(
     elif isinstance(cell, datetime.timedelta) and "s" in quantity.units:
         value = cell.total_seconds()
     elif isinstance(cell, datetime.time) and cell.hour and "s" in quantity.units:
-        raise ValueError("is a time of day. Write a length of time as seconds, or as '1.5 min'")
+        raise Unreadable(
+            Phrase("is a time of day"), Phrase("Write a length of time as seconds, or as '1.5 min'")
+        )
     else:
         value = math.nan if is_null(cell) else _with_unit(name_key(cell), quantity, mark)
     if math.isinf(value):
-        raise ValueError("is infinite. Give a number")
+        raise Unreadable(Phrase("is infinite"), Phrase("Give a number"))
     return None if math.isnan(value) else value
 
 
@@ -112,8 +124,12 @@ def _with_unit(text: str, quantity: Quantity, mark: Callable[[], str | None]) ->
     units = {"%": 0.01} if not quantity.units else quantity.units
     number, unit = re.split(r"(?<=[\d.,])(?= ?[^\d.,]*$)|$", text, maxsplit=1)
     if unit.strip() and unit.strip(" .") not in units:
-        known = f"a number in {next(iter(quantity.units))}" if quantity.units else "digits only"
-        raise ValueError(f"is not a number. Write {known}")
+        remedy = (
+            Phrase("Write a number in {unit}", unit=next(iter(quantity.units)))
+            if quantity.units
+            else Phrase("Write digits only")
+        )
+        raise Unreadable(Phrase("is not a number"), remedy)
     size = units.get(unit.strip(" ."), 1.0)
     return size * _digits(number, quantity.most / size, mark)
 
@@ -124,9 +140,11 @@ def _digits(text: str, most: float, mark: Callable[[], str | None]) -> float:
     if _TWO_READINGS.fullmatch(text):
         decimal = marks[0] if abs(int(re.sub("[.,]", "", text))) > most else mark()
         if decimal is None:
-            raise ValueError(
-                "could be thousands or a decimal. Write it without a thousands separator, or "
-                "with a different number of decimals"
+            raise Unreadable(
+                Phrase("could be thousands or a decimal"),
+                Phrase(
+                    "Write it without a thousands separator, or with a different number of decimals"
+                ),
             )
     elif len(marks) > 1 and len(set(marks)) == 1:
         decimal = "," if marks[0] == "." else "."
@@ -135,7 +153,7 @@ def _digits(text: str, most: float, mark: Callable[[], str | None]) -> float:
     group = re.escape("," if decimal == "." else ".")
     whole = rf"(\d*|\d{{1,3}}({group}\d{{3}})+)"
     if not re.fullmatch(rf"[+-]?(?=.?\d){whole}({re.escape(decimal)}\d*)?(e[+-]?\d+)?", text):
-        raise ValueError("is not a number. Write digits only")
+        raise Unreadable(Phrase("is not a number"), Phrase("Write digits only"))
     return float(re.sub(group, "", text).replace(decimal, "."))
 
 

@@ -18,6 +18,7 @@ from ..errors import InputError, check_choice
 from ..feedback import Feedback, Stage
 from ..inputs.fields import read_weights
 from ..inputs.layers import ANY_KIND, Layer, checked_layer
+from ..messages import Caution
 from .centrality import choice_of, per_row, sweeps
 from .decay import Decay, checked_decay, decayed
 from .links import build_graph, limit_of
@@ -112,8 +113,11 @@ def attraction_distance(
     cut_off = scope.reported & np.isnan(distance)
     if cut_off.any():
         feedback.warn(
-            f"No attraction can be reached from {cut_off.sum():,} origins, which get NULL: "
-            f"{layer.features(cut_off)}."
+            Caution(
+                "No attraction can be reached from {count:,} origins, which get NULL: {features}.",
+                count=cut_off.sum(),
+                features=layer.features(cut_off),
+            )
         )
     return scope.result({f"{name}_dist{one.tag[1:]}": distance}, feedback)
 
@@ -166,8 +170,9 @@ def attraction_betweenness(
 def check_name(name: str) -> None:
     if not isinstance(name, str) or not re.fullmatch(r"[^\W\d]\w*", name):
         raise InputError(
-            f"The name {name!r} cannot start a field name. Use letters, digits and underscores, "
-            "and start with a letter."
+            "The name {name!r} cannot start a field name. Use letters, digits and underscores, and "
+            "start with a letter.",
+            name=name,
         )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.fields import read_weights
+from ..messages import Note
 from .all_pairs import Sums, all_pairs
 from .links import Graph, build_graph, lay_out
 from .pace import Pace, at_pace
@@ -185,8 +186,11 @@ def per_row(
     bent = np.count_nonzero(np.bincount(segments.row) > 1)
     if bent:
         feedback.info(
-            f"{bent:,} lines have several straight segments. Each segment is analysed separately. "
-            "The line gets the mean of its segments, weighted by length."
+            Note(
+                "{bent:,} lines have several straight segments. Each segment is analysed "
+                "separately. The line gets the mean of its segments, weighted by length.",
+                bent=bent,
+            )
         )
     return {name: segments.per_row(values) for name, values in columns.items()}
 
@@ -207,7 +211,9 @@ def _weights(
 ) -> tuple[np.ndarray, str]:
     """Each segment's weight, and the letter that marks the weighting in field names."""
     if by_length and field:
-        raise InputError(f"Weight either by length or by the field '{field}', not by both.")
+        raise InputError(
+            "Weight either by length or by the field '{field}', not by both.", field=field
+        )
     if field:
         of_rows = read_weights(segments.layer.frame, field, segments.layer.label, feedback)
         return of_rows[segments.row] * segments.share_of_row, "W"

@@ -29,8 +29,8 @@ def checked_decay(name: str, exponent: float, half: float, radii: Sequence[Radiu
     check_number("The decay's half distance", half, above=True)
     if name == "to_radius" and any(math.isinf(radius.limit) for radius in radii):
         raise InputError(
-            "A decay that falls to zero at the radius cannot be used with the radius n. "
-            "Remove n, or choose another decay."
+            "A decay that falls to zero at the radius cannot be used with the radius n. Remove n, "
+            "or choose another decay."
         )
     return Decay(DECAYS.index(name), float(exponent), float(half), radii[-1].unit if radii else 1.0)
 

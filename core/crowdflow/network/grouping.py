@@ -9,6 +9,7 @@ from scipy import sparse
 from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.fields import with_fields
+from ..messages import Note
 from .radii import STEPS, Radii, parse_radii
 from .segments import components, read_streets
 from .step_integration import step_measures
@@ -39,9 +40,10 @@ def segment_groups(
     bent = np.flatnonzero(np.bincount(segments.row) > 1)
     if len(bent):
         raise InputError(
-            f"{segments.layer.label} has lines with several straight segments "
-            f"({segments.layer.features(bent)}), which may belong to different groups. Run "
-            "'Segment map' first."
+            "{layer} has lines with several straight segments ({features}), which may belong to "
+            "different groups. Run 'Segment map' first.",
+            layer=segments.layer.label,
+            features=segments.layer.features(bent),
         )
     turns = find_turns(segments)
     pairs = np.column_stack([turns.source, turns.target]) >> 1
@@ -51,7 +53,13 @@ def segment_groups(
     group = components(pairs[_continuing(turns, onward)], len(segments))
     count, (one, other) = group.max() + 1, group[pairs].T
     graph = sparse.csr_array((np.ones(len(one)), (one, other)), (count, count))
-    feedback.info(f"{len(segments):,} segments form {count:,} groups.")
+    feedback.info(
+        Note(
+            "{count:,} segments form {groups:,} groups.",
+            count=len(segments),
+            groups=count,
+        )
+    )
 
     measures = step_measures(graph, np.arange(count), limits, feedback)
     columns = {"Group": np.arange(1.0, count + 1), "GroupLen": np.bincount(group, segments.length)}

@@ -13,6 +13,7 @@ from ..errors import check_choice
 from ..feedback import Feedback, Stage
 from ..inputs.fields import read_weights
 from ..inputs.layers import ANY_KIND, checked_layer
+from ..messages import Caution
 from .attractions import check_name
 from .centrality import per_row
 from .decay import Decay, checked_decay, decayed
@@ -127,8 +128,13 @@ def od_betweenness(
         stranded = np.unique(starts.owner[~served & (journeys.trips > 0)])
         if len(stranded):
             feedback.warn(
-                f"{len(stranded):,} origins have no destination within the radius {radius.tag}, "
-                f"and send no trips: {sources.features(stranded)}."
+                Caution(
+                    "{count:,} origins have no destination within the radius {tag}, and send no "
+                    "trips: {features}.",
+                    count=len(stranded),
+                    tag=radius.tag,
+                    features=sources.features(stranded),
+                )
             )
     return scope.result(per_row(segments, columns, feedback), feedback, edge_distance)
 

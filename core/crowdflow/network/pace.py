@@ -15,6 +15,7 @@ from ..feedback import Feedback, Unheard
 from ..inputs.fields import find_field
 from ..io.rasters import MOST_CELLS, Grid, read_onto
 from ..io.values import name_key
+from ..messages import Caution, Note
 from .chains import equal_parts
 from .drawing.levels import find_levels
 from .radii import MINUTES
@@ -64,7 +65,7 @@ def at_pace(segments: Segments, pace: Pace, feedback: Feedback) -> Segments:
     if not pace.step_free:
         return segments
     if steps.all():
-        raise InputError(f"{segments.layer.label} has only steps. Untick 'step-free'.")
+        raise InputError("{layer} has only steps. Untick 'step-free'.", layer=segments.layer.label)
     nodes = segments.nodes.copy()
     nodes[steps] = nodes.max() + 1 + np.arange(2 * steps.sum()).reshape(-1, 2)
     return replace(segments, nodes=nodes, barred=steps)
@@ -74,17 +75,23 @@ def _steps(segments: Segments, needed: bool, feedback: Feedback) -> np.ndarray:
     layer = segments.layer
     column = find_field(layer.frame, *CLASS_FIELDS)
     if column is None:
-        cause = (
-            f"{layer.label} has no field of road classes, such as 'highway', so Crowdflow cannot "
-            "tell which lines are steps."
+        cause = Note(
+            "{layer} has no field of road classes, such as 'highway', so Crowdflow cannot tell "
+            "which lines are steps.",
+            layer=layer.label,
         )
         if needed:
-            raise InputError(f"{cause} Add one, with the value 'steps', or untick 'step-free'.")
+            raise InputError(
+                "{cause} Add one, with the value 'steps', or untick 'step-free'.", cause=cause
+            )
         feedback.info(cause)
         return np.zeros(len(segments), bool)
     words = [word for word in layer.frame[column].dropna().unique() if name_key(word) in _STEPS]
     steps = layer.frame[column].isin(words).to_numpy(bool)
-    feedback.info(f"{steps.sum():,} lines are steps" + ", and are not walked" * needed + ".")
+    if needed:
+        feedback.info(Note("{count:,} lines are steps, and are not walked.", count=steps.sum()))
+    else:
+        feedback.info(Note("{count:,} lines are steps.", count=steps.sum()))
     return steps[segments.row]
 
 
@@ -110,13 +117,17 @@ def _on_slopes(
     unknown = np.average(np.isnan(rise), weights=metres)
     if unknown > 0.5:
         raise InputError(
-            f"The elevation raster has no values for {unknown:.0%} of the streets. Choose a raster "
-            "that covers them, or check its CRS."
+            "The elevation raster has no values for {unknown:.0%} of the streets. Choose a raster "
+            "that covers them, or check its CRS.",
+            unknown=unknown,
         )
     if unknown > 0.001:
         feedback.warn(
-            f"{unknown:.1%} of the streets lie outside the elevation raster, and are treated as "
-            "flat."
+            Caution(
+                "{unknown:.1%} of the streets lie outside the elevation raster, and are treated as "
+                "flat.",
+                unknown=unknown,
+            )
         )
     raised = find_levels(segments.layer.frame, segments.layer.label, Unheard())[segments.row] != 0
     rise = np.where(raised[owner], 0.0, np.nan_to_num(rise))

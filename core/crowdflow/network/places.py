@@ -12,8 +12,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..errors import check_number
-from ..feedback import Feedback, Serious
+from ..feedback import Feedback
 from ..inputs.layers import LINES, POLYGONS, Layer
+from ..messages import Caution, Note, Serious
 from .drawing.levels import find_levels
 from .segments import Segments, connected_parts
 
@@ -98,9 +99,15 @@ def attach(
     far = np.isfinite(nearest) & (nearest > _FAR)
     if far.any():
         feedback.warn(
-            f"{layer.label}: {far.sum():,} of {len(layer.present):,} features lie more than "
-            f"{_FAR:g} m from any street ({layer.features(far)}). If that is unexpected, check "
-            "the CRS of both layers."
+            Caution(
+                "{layer}: {count:,} of {total:,} features lie more than {far:g} m from any street "
+                "({features}). If that is unexpected, check the CRS of both layers.",
+                layer=layer.label,
+                count=far.sum(),
+                total=len(layer.present),
+                far=_FAR,
+                features=layer.features(far),
+            )
         )
     return places
 
@@ -130,15 +137,21 @@ def _report_islands(
     moved = np.setdiff1d(nearest, left)
     if len(moved):
         feedback.info(
-            f"{layer.label} has features whose nearest path is not joined to the network "
-            f"({layer.features(moved)}). Their walks use the nearest street that is joined."
+            Note(
+                "{layer} has features whose nearest path is not joined to the network "
+                "({features}). Their walks use the nearest street that is joined.",
+                layer=layer.label,
+                features=layer.features(moved),
+            )
         )
     if len(left):
         feedback.warn(
             Serious(
-                f"{layer.label} has features on or near a path that is not joined to the network "
-                f"({layer.features(np.unique(left))}). Their walks cannot leave that path. Move "
-                "them, or draw the missing connection."
+                "{layer} has features on or near a path that is not joined to the network "
+                "({features}). Their walks cannot leave that path. Move them, or draw the missing "
+                "connection.",
+                layer=layer.label,
+                features=layer.features(np.unique(left)),
             )
         )
 

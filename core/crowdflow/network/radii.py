@@ -58,7 +58,9 @@ def parse_radii(radii: Radii, kind: str = WALKING) -> list[Radius]:
             radii = re.sub(r"(?<![\d.])([1-9])[ ,.\u00a0\u202f](\d{3})(?! ?km|\d)", r"\1\2", radii)
             radii = re.sub(r"(?<![\d.])(\d\d?),(\d) ?km", r"\1.\2km", radii)
             if re.search(r"(?<![\d.])[1-9]\d\.\d{3}(?! ?km|\d)", radii):
-                raise InputError(f"Write the radii '{radii}' without thousands separators.")
+                raise InputError(
+                    "Write the radii '{radii}' without thousands separators.", radii=radii
+                )
         items: list = re.findall(r"[^,;\s]+(?: (?:k?m|°|min)(?![^,;\s]))?", radii)
     else:
         items = list(radii) if isinstance(radii, Iterable) else [radii]
@@ -88,9 +90,10 @@ def _limit(item: str | float | None, kind: str) -> float:
         limit = math.nan
     if not limit > 0:
         raise InputError(
-            f"The radius '{item}' is not a number above 0. Write radii such as 500,2000,n "
-            "(n is no limit), without thousands separators."
+            "The radius '{item}' is not a number above 0. Write radii such as 500,2000,n (n is no "
+            "limit), without thousands separators.",
+            item=item,
         )
     if kind == STEPS and math.isfinite(limit) and not limit.is_integer():
-        raise InputError(f"The radius '{item}' is in steps. Give a whole number.")
+        raise InputError("The radius '{item}' is in steps. Give a whole number.", item=item)
     return limit

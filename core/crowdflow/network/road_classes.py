@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..errors import some_of
-from ..feedback import Feedback
+from ..feedback import Feedback, tell
 from ..inputs.fields import find_field, is_blank, require_field
 from ..inputs.layers import Layer
 from ..io.values import as_text
+from ..messages import Note, Phrase, some_of
 
 CLASS_FIELDS = ("RoadClass", "highway", "fclass", "road_type")
 
@@ -52,8 +52,11 @@ def read_classes(layer: Layer, field: str | None, feedback: Feedback) -> pd.Data
     column = require_field(frame, field, layer.label) if field else find_field(frame, *CLASS_FIELDS)
     if column is None:
         feedback.info(
-            f"{layer.label} has no field of road classes, such as 'highway', so every line is "
-            "treated as an ordinary street. Remove any motorways from the layer."
+            Note(
+                "{layer} has no field of road classes, such as 'highway', so every line is treated "
+                "as an ordinary street. Remove any motorways from the layer.",
+                layer=layer.label,
+            )
         )
         return pd.DataFrame([ORDINARY] * len(frame))
     number, values = pd.factorize(frame[column].where(~is_blank(frame[column])))
@@ -61,11 +64,14 @@ def read_classes(layer: Layer, field: str | None, feedback: Feedback) -> pd.Data
     words = ["track" if word.startswith("track_grade") else word for word in words]
     unknown = [word for word in words if word not in CLASSES]
     if unknown:
-        say = feedback.warn if len(unknown) == len(words) else feedback.info
-        say(
-            f"{layer.label}: these classes in '{column}' are not known, and are treated as "
-            f"ordinary streets: {some_of(unknown)}. Crowdflow knows OpenStreetMap's classes, such "
-            "as footway and motorway."
+        message = Phrase(
+            "{layer}: these classes in '{column}' are not known, and are treated as ordinary "
+            "streets: {unknown}. Crowdflow knows OpenStreetMap's classes, such as footway and "
+            "motorway.",
+            layer=layer.label,
+            column=column,
+            unknown=some_of(unknown),
         )
+        tell(feedback, message, warning=len(unknown) == len(words))
     kinds = pd.DataFrame([*(CLASSES.get(word, ORDINARY) for word in words), ORDINARY])
     return kinds.iloc[number].reset_index(drop=True)

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.fields import with_fields
 from ..inputs.layers import POLYGONS, Layer, checked_layer
+from ..messages import Caution
 from .radii import Radius
 from .segments import Segments
 
@@ -63,8 +64,9 @@ def scope_of(
         reported = shapely.intersects(inside, layer.shapes)
         if not reported.any():
             raise InputError(
-                f"{outline.label} touches none of the features to be analysed. Move the area, "
-                "or check the CRS of both layers."
+                "{layer} touches none of the features to be analysed. Move the area, or check the "
+                "CRS of both layers.",
+                layer=outline.label,
             )
     bounds = shapely.bounds(layer.shapes)
     distance = _distance_to_edge(segments, (bounds[:, :2] + bounds[:, 2:]) / 2)
@@ -72,9 +74,13 @@ def scope_of(
     shares = [f"{count:,} at {limit:,g} m" for limit, count in near.items() if count]
     if shares:
         feedback.warn(
-            f"The radius runs off the network's edge for some of the {reported.sum():,} features "
-            f"in the result: {', '.join(shares)}. If the real streets continue beyond the layer, "
-            "these values are too low. Load streets for one radius around the area of interest."
+            Caution(
+                "The radius runs off the network's edge for some of the {count:,} features in the "
+                "result: {shares}. If the real streets continue beyond the layer, these values are "
+                "too low. Load streets for one radius around the area of interest.",
+                count=reported.sum(),
+                shares=", ".join(shares),
+            )
         )
     return Scope(layer, reported, distance)
 

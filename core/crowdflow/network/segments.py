@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.layers import LINES, Layer, checked_layer
+from ..messages import Caution
 
 SAME_POINT = 0.001
 """Ends that round to the same millimetre meet."""
@@ -122,15 +123,20 @@ def split_layer(layer: Layer) -> Segments:
     pieces = np.maximum(shapely.get_num_coordinates(layer.shapes) - 1, 0).sum()
     if pieces > MOST_SEGMENTS:
         raise InputError(
-            f"{layer.label} has {pieces:,} straight segments, and the limit is "
-            f"{MOST_SEGMENTS:,}. Simplify its lines, or analyse one region at a time, each with "
-            "a margin of one radius."
+            "{layer} has {pieces:,} straight segments, and the limit is {most_segments:,}. "
+            "Simplify its lines, or analyse one region at a time, each with a margin of one "
+            "radius.",
+            layer=layer.label,
+            pieces=pieces,
+            most_segments=MOST_SEGMENTS,
         )
     ends, row = straight_pieces(layer.shapes)
     nodes = number_nodes(ends)
     real = nodes[:, 0] != nodes[:, 1]
     if not real.any():
-        raise InputError(f"{layer.label} has no line longer than a millimetre. Check its CRS.")
+        raise InputError(
+            "{layer} has no line longer than a millimetre. Check its CRS.", layer=layer.label
+        )
     return Segments(layer, ends[real], nodes[real], row[real])
 
 
@@ -142,8 +148,11 @@ def read_streets(streets: gpd.GeoDataFrame, feedback: Feedback, crs: CRS | None 
     pointlike = layer.present[pieces[layer.present] == 0]
     if len(pointlike):
         feedback.warn(
-            f"{layer.label}: these lines have no length, and get no result: "
-            f"{layer.features(pointlike)}."
+            Caution(
+                "{layer}: these lines have no length, and get no result: {features}.",
+                layer=layer.label,
+                features=layer.features(pointlike),
+            )
         )
     _warn_of_poor_joins(segments, feedback)
     return segments
@@ -155,14 +164,24 @@ def _warn_of_poor_joins(segments: Segments, feedback: Feedback) -> None:
     apart = len(segments) - sizes.max()
     if apart:
         feedback.warn(
-            f"{label} has {np.count_nonzero(sizes):,} unconnected parts, and {apart:,} of "
-            f"{len(segments):,} segments lie outside the largest part. Lines join only at shared "
-            "vertices. If these parts should join, close the gaps with 'Segment map'."
+            Caution(
+                "{layer} has {parts:,} unconnected parts, and {apart:,} of {count:,} segments lie "
+                "outside the largest part. Lines join only at shared vertices. If these parts "
+                "should join, close the gaps with 'Segment map'.",
+                layer=label,
+                parts=np.count_nonzero(sizes),
+                apart=apart,
+                count=len(segments),
+            )
         )
     keys = np.sort(np.minimum(*nodes.T) * (nodes.max() + 1) + np.maximum(*nodes.T))
     doubled = np.count_nonzero(np.diff(keys) == 0)
     if doubled:
         feedback.warn(
-            f"{label} has {doubled:,} segments drawn twice, and each copy is counted. Run "
-            "'Segment map' to remove them."
+            Caution(
+                "{layer} has {doubled:,} segments drawn twice, and each copy is counted. Run "
+                "'Segment map' to remove them.",
+                layer=label,
+                doubled=doubled,
+            )
         )

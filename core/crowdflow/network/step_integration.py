@@ -59,8 +59,8 @@ def network_integration(
         return _on_axial_map(layer, limits, unlinks, unlink_distance, area, feedback)
     if unlinks is not None:
         raise InputError(
-            "Unlinks apply to an axial map. Tick 'Axial map', or give the unlinks to "
-            "'Segment map' and analyse its output."
+            "Unlinks apply to an axial map. Tick 'Axial map', or give the unlinks to 'Segment map' "
+            "and analyse its output."
         )
     pace = Pace(radius_type, elevation, step_free)
     segments = at_pace(read_streets(streets, feedback), pace, feedback)

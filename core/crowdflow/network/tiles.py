@@ -8,6 +8,7 @@ import numpy as np
 
 from ..computing.cluster import on_cluster
 from ..feedback import Feedback
+from ..messages import Note
 from .all_pairs import Sums, all_pairs
 from .links import Graph, lay_out
 from .radii import Radius
@@ -31,8 +32,11 @@ def all_pairs_in_tiles(
     tiles = tiles_of(graph.middle, origins)
     if not radius.in_metres:
         feedback.info(
-            f"The radius {radius.tag} is not in metres, so each task on the cluster gets the "
-            "whole network."
+            Note(
+                "The radius {tag} is not in metres, so each task on the cluster gets the whole "
+                "network.",
+                tag=radius.tag,
+            )
         )
 
     def tasks() -> Iterator[tuple]:

@@ -11,6 +11,7 @@ from pyproj import CRS
 
 from ..feedback import Feedback
 from ..inputs.layers import POINTS, POLYGONS, optional_layer
+from ..messages import Caution
 from .segments import SAME_POINT
 
 
@@ -39,8 +40,13 @@ def match_unlinks(
     unused = np.setdiff1d(np.arange(len(marks)), mark)
     if len(unused):
         feedback.warn(
-            f"{layer.label} has unlinks that changed nothing "
-            f"({layer.features(np.unique(row[unused]))}), because no crossing of two lines lies "
-            f"within {distance:g} m. Move them onto the crossing, or raise the unlink distance."
+            Caution(
+                "{layer} has unlinks that changed nothing ({features}), because no crossing of two "
+                "lines lies within {distance:g} m. Move them onto the crossing, or raise the "
+                "unlink distance.",
+                layer=layer.label,
+                features=layer.features(np.unique(row[unused])),
+                distance=distance,
+            )
         )
     return Unlinked(np.unique(crossing), shapely.get_coordinates(shapely.centroid(marks[unused])))

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from ..feedback import Feedback
+from ..messages import Note
 from ..network.segments import number_nodes, straight_pieces
 from .detours import indispensable
 from .tags import PATHS, ROADS
@@ -82,9 +83,14 @@ def to_centre_lines(
     added = added[added.length > 0]
     dropped &= ~indispensable(edges, nodes, dropped, added, reach)
     feedback.info(
-        f"Centre lines: {edges.length[dropped & ~twin].sum() / 1000:.1f} km of pavements and "
-        f"crossings and {edges.length[dropped & twin].sum() / 1000:.1f} km of second carriageways "
-        f"were merged into their streets. {len(added):,} short links keep the paths joined."
+        Note(
+            "Centre lines: {pavements:.1f} km of pavements and crossings and {carriageways:.1f} km "
+            "of second carriageways were merged into their streets. {count:,} short links keep the "
+            "paths joined.",
+            pavements=edges.length[dropped & ~twin].sum() / 1000,
+            carriageways=edges.length[dropped & twin].sum() / 1000,
+            count=len(added),
+        )
     )
     return pd.concat([edges[~dropped], added], ignore_index=True)
 

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from ..computing.polygons import less
 from ..feedback import Feedback
 from ..inputs.fields import GATE, PED_DAY
+from ..messages import Note
 from ..site.surfaces import LEVEL, PASSAGE, PAVEMENT, SURFACE
 from .ground.levels import levels_of
 from .ground.pieces import nearby
@@ -52,8 +53,12 @@ def find_entrances(
     lost = shapely.is_missing(doors)
     if lost.any():
         feedback.info(
-            f"{lost.sum():,} shops and stops are over {_FURTHEST:g} m from any pavement, and get "
-            "no entrance."
+            Note(
+                "{count:,} shops and stops are over {furthest:g} m from any pavement, and get no "
+                "entrance.",
+                count=lost.sum(),
+                furthest=_FURTHEST,
+            )
         )
     found = found.set_geometry(doors, crs=ground.crs)[~lost].reset_index(drop=True)
     found[PED_DAY] = found["kind"].map(USUAL_FLOWS).astype(float)

@@ -18,6 +18,7 @@ from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.crs import measuring_crs
 from ..inputs.layers import mended
+from ..messages import Note, Phrase
 from ..network.speed_limits import speed_limits
 from . import tags
 from .centre_lines import to_centre_lines
@@ -106,9 +107,9 @@ def import_osm(
     lines = all_lines[tags.is_walkable(all_lines)]
     if lines.empty:
         raise InputError(
-            f"'{path.name}' holds no walkable streets. Download an area that has some."
+            "'{name}' holds no walkable streets. Download an area that has some.", name=path.name
         )
-    crs = measuring_crs(lines.geometry, f"'{path.name}'")
+    crs = measuring_crs(lines.geometry, Phrase("'{file}'", file=path.name))
     points, areas = points.to_crs(crs), areas.to_crs(crs)
     invalid = ~areas.is_valid
     areas.loc[invalid, "geometry"] = [
@@ -134,9 +135,15 @@ def import_osm(
     stops = _with_platforms(stops, pd.concat([points, all_lines.to_crs(crs), areas]))
     streets = _whole_streets(ways)
     feedback.info(
-        f"Read {len(streets):,} streets, {len(buildings):,} buildings, {len(markets):,} markets, "
-        f"{len(stops):,} stops, {len(schools):,} schools. Credit: © OpenStreetMap contributors "
-        "(ODbL)."
+        Note(
+            "Read {count:,} streets, {buildings:,} buildings, {markets:,} markets, {stops:,} "
+            "stops, {schools:,} schools. Credit: © OpenStreetMap contributors (ODbL).",
+            count=len(streets),
+            buildings=len(buildings),
+            markets=len(markets),
+            stops=len(stops),
+            schools=len(schools),
+        )
     )
     features = Features(points=points, lines=all_lines.to_crs(crs), areas=areas)
     return OsmLayers(streets, buildings, markets, stops, schools, features, Stage(feedback, 0.5, 1))

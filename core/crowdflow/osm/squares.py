@@ -11,6 +11,7 @@ import shapely
 from scipy.sparse.csgraph import shortest_path
 
 from ..feedback import Feedback
+from ..messages import Note
 from ..network.segments import number_nodes, straight_pieces
 
 _NEAR = 1.0
@@ -31,7 +32,7 @@ def cross_squares(
         near = tree.query(square, "dwithin", _SURROUNDINGS)
         added += _lines_across(square, ends[near], nodes[near])
     if added:
-        feedback.info(f"{len(added):,} lines were added across pedestrian areas.")
+        feedback.info(Note("{count:,} lines were added across pedestrian areas.", count=len(added)))
     lines = gpd.GeoDataFrame(
         {"highway": "footway", "level": [0] * len(added), "oneway": False, "beside": False},
         geometry=added,

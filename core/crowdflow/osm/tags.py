@@ -12,6 +12,7 @@ import pyogrio
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Caution
 
 ROADS = (
     *("trunk", "primary", "secondary", "tertiary"),
@@ -41,12 +42,20 @@ def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFram
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
-            f"'{path.name}' cannot be read as OpenStreetMap data ({error}). Choose a whole .osm "
-            "or .pbf file."
+            "'{name}' cannot be read as OpenStreetMap data ({error}). Choose a whole .osm or .pbf "
+            "file.",
+            name=path.name,
+            error=error,
         ) from None
     broken = features.geometry.isna()
     if broken.any():
-        feedback.warn(f"{broken.sum():,} {layer} are incomplete in the file, and are left out.")
+        feedback.warn(
+            Caution(
+                "{count:,} {layer} are incomplete in the file, and are left out.",
+                count=broken.sum(),
+                layer=layer,
+            )
+        )
     if "osm_way_id" in features:
         features["osm_id"] = features["osm_id"].fillna(features["osm_way_id"])
     return features[~broken].reset_index(drop=True)

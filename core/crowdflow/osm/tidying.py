@@ -11,6 +11,7 @@ from xml.parsers import expat
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..messages import Caution, Note, Phrase
 
 _KINDS = ("node", "way", "relation")
 _KEPT = {
@@ -31,16 +32,27 @@ def tidied(path: Path, feedback: Feedback) -> Iterator[Path]:
     except OSError:
         head = b""  # reading it says why
     if head.lstrip().startswith(b"{"):
-        raise InputError(f"'{path.name}' is JSON. Ask Overpass for XML, with [out:xml].")
+        raise InputError("'{name}' is JSON. Ask Overpass for XML, with [out:xml].", name=path.name)
     if not head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith(b"<"):
         yield path
         return
     reader = _Reader(path.name)
     reader.read(path)
     if reader.remark:
-        feedback.warn(f"'{path.name}' may be incomplete. Overpass says: {reader.remark.strip()}")
+        feedback.warn(
+            Caution(
+                "'{name}' may be incomplete. Overpass says: {remark}",
+                name=path.name,
+                remark=reader.remark.strip(),
+            )
+        )
     if reader.deleted:
-        feedback.info(f"{reader.deleted:,} features are marked as deleted, and are left out.")
+        feedback.info(
+            Note(
+                "{deleted:,} features are marked as deleted, and are left out.",
+                deleted=reader.deleted,
+            )
+        )
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, path.name)
         with copy.open("w", encoding="utf-8") as out:
@@ -71,12 +83,14 @@ class _Reader:
                 parser.ParseFile(file)
         except (expat.ExpatError, KeyError, ValueError, LookupError) as error:
             raise InputError(
-                f"'{self._name}' cannot be read as OpenStreetMap data ({error}). Choose a whole "
-                ".osm or .pbf file."
+                "'{name}' cannot be read as OpenStreetMap data ({error}). Choose a whole .osm or "
+                ".pbf file.",
+                name=self._name,
+                error=error,
             ) from None
 
     def _entity(self, *_: object) -> None:
-        raise ValueError("it declares an entity")
+        raise ValueError(Phrase("it declares an entity"))
 
     def _words(self, text: str) -> None:
         if self._element == "remark":

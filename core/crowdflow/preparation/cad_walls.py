@@ -12,9 +12,10 @@ import shapely
 from pyproj import CRS
 
 from ..computing.polygons import less, polygons_of
-from ..errors import InputError, check_choice, check_number, some_of
+from ..errors import InputError, check_choice, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.crs import measuring_crs
+from ..messages import Caution, Note, Phrase, some_of
 from ..site.level_field import HIGHEST, LOWEST
 from ..site.surfaces import LEVEL
 from ..site.walkable import WALL_THICKNESS
@@ -83,8 +84,13 @@ def walls_from_cad(
     _check_place(result.walls, crs is not None, feedback)
     widths = some_of((f"{width:.2f} m" for width in result.gaps["width"]), 10)
     feedback.info(
-        f"{len(links):,} gaps of up to {widest_gap:g} m were closed: {widths or 'none'}. Wider "
-        "gaps are left open, as doors."
+        Note(
+            "{count:,} gaps of up to {widest_gap:g} m were closed: {widths}. Wider gaps are left "
+            "open, as doors.",
+            count=len(links),
+            widest_gap=widest_gap,
+            widths=widths or Phrase("none"),
+        )
     )
     return result
 
@@ -113,9 +119,12 @@ def _floor(walls: shapely.Geometry, feedback: Feedback) -> np.ndarray:
     parts = parts[shapely.area(less(parts, walls)) > 2 * _LARGEST_COLUMN]
     if shapely.area(parts).sum() < 0.3 * walls.convex_hull.area:
         feedback.warn(
-            f"The outer walls have openings wider than {_WIDEST_ENTRANCE:g} m, so the area is "
-            "drawn as the convex hull of all the walls. Check the area, and remove the parts "
-            "that are not floor."
+            Caution(
+                "The outer walls have openings wider than {widest_entrance:g} m, so the area is "
+                "drawn as the convex hull of all the walls. Check the area, and remove the parts "
+                "that are not floor.",
+                widest_entrance=_WIDEST_ENTRANCE,
+            )
         )
         return np.array([walls.convex_hull])
     return shapely.simplify(parts, _HAIRLINE)
@@ -124,15 +133,19 @@ def _floor(walls: shapely.Geometry, feedback: Feedback) -> np.ndarray:
 def _check_place(walls: gpd.GeoDataFrame, given: bool, feedback: Feedback) -> None:
     if not given:
         feedback.info(
-            f"No CRS is given, so the drawing is placed in the open sea, in {_NOWHERE}. Distances "
-            "are correct there, and all the floors of a building line up."
+            Note(
+                "No CRS is given, so the drawing is placed in the open sea, in {nowhere}. "
+                "Distances are correct there, and all the floors of a building line up.",
+                nowhere=_NOWHERE,
+            )
         )
         return
     in_metres = walls.crs.axis_info[0].unit_conversion_factor == 1
     if walls.crs.is_geographic or (
-        in_metres and measuring_crs(walls.geometry, "The drawing") != walls.crs
+        in_metres and measuring_crs(walls.geometry, Phrase("The drawing")) != walls.crs
     ):
         raise InputError(
-            f"The drawing's coordinates are not true metres in {walls.crs.name}. Choose the "
-            "projected CRS that it was drawn in, or leave the CRS blank."
+            "The drawing's coordinates are not true metres in {name}. Choose the projected CRS "
+            "that it was drawn in, or leave the CRS blank.",
+            name=walls.crs.name,
         )

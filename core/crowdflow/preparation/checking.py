@@ -14,6 +14,7 @@ from ..feedback import Feedback, Stage
 from ..inputs.layers import ANY_KIND, LINES, POINTS, POLYGONS, checked_layer
 from ..io.clock import read_clock
 from ..io.rasters import Raster
+from ..messages import Caution, Note
 from ..simulation.evacuation.evacuating import DENSEST
 from ..simulation.evacuation.exits import read_exits
 from ..simulation.evacuation.occupants import read_occupants
@@ -91,15 +92,22 @@ def check_scene(
         grid = grid_for(site)
         walk = Raster(np.full(grid.shape, np.nan, np.float32), grid, "m")
         found.warn(
-            "There is no exit, so walking distances and unreachable rooms are not checked. Add "
-            "an exits layer."
+            Caution(
+                "There is no exit, so walking distances and unreachable rooms are not checked. Add "
+                "an exits layer."
+            )
         )
     found.note_unused_fields()
     findings = found.layer()
-    counts = findings["kind"].value_counts()
+    repeated = findings.duplicated(["kind", "note"]) & (findings["kind"] == ERROR)  # on each level
+    counts = findings["kind"][~repeated].value_counts()
     log.info(
-        f"{counts.get(ERROR, 0)} errors, {counts.get(UNREACHABLE, 0)} unreachable places and "
-        f"{counts.get(WIDTH, 0)} widths are on the map."
+        Note(
+            "{errors} errors, {unreachable} unreachable places and {widths} widths are on the map.",
+            errors=counts.get(ERROR, 0),
+            unreachable=counts.get(UNREACHABLE, 0),
+            widths=counts.get(WIDTH, 0),
+        )
     )
     return SceneCheck(findings if site.has_levels else findings.drop(columns=LEVEL), walk)
 
@@ -174,11 +182,15 @@ def _find_longest(walk: Raster, found: Findings) -> None:
         if not np.isnan(band.values).all():
             row, column = np.unravel_index(np.nanargmax(band.values), grid.shape)
             x, y = grid.west + (column + 0.5) * grid.cell, grid.north - (row + 0.5) * grid.cell
-            metres, where = (
-                float(band.values[row, column]),
-                f" from level {level}" * (level is not None),
-            )
-            note = f"The longest walk to an exit{where} is {metres:.0f} m."
+            metres = float(band.values[row, column])
+            if level is None:
+                note = Note("The longest walk to an exit is {metres:.0f} m.", metres=metres)
+            else:
+                note = Note(
+                    "The longest walk to an exit from level {level} is {metres:.0f} m.",
+                    level=level,
+                    metres=metres,
+                )
             found.add(LONGEST_WALK, shapely.Point(x, y), level, note, metres)
             found.info(note)
 
@@ -202,8 +214,12 @@ def _find_unreachable(site: Site, walks: WalksOut, found: Findings) -> None:
         areas.append(shape.area)
     if areas:
         found.log.warn(
-            f"{len(areas):,} places, of {sum(areas):,.0f} m² in all, have no route to an exit. If "
-            "people use them, add a door or a stair."
+            Caution(
+                "{count:,} places, of {area:,.0f} m² in all, have no route to an exit. If people "
+                "use them, add a door or a stair.",
+                count=len(areas),
+                area=sum(areas),
+            )
         )
 
 

@@ -12,10 +12,11 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.layers import LINES, POLYGONS
 from ..io.values import name_key
+from ..messages import Note, Phrase, joined, some_of
 
 UNITS = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 
@@ -47,12 +48,14 @@ def _entities(path: Path) -> pd.DataFrame:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's notes on fonts and hatches
             if pyogrio.read_info(path)["driver"] != "DXF":
-                raise pyogrio.errors.DataSourceError("it has another format")
+                raise pyogrio.errors.DataSourceError(Phrase("it has another format"))
             drawing = pyogrio.read_dataframe(path, force_2d=True, on_invalid="ignore")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
-            f"'{path.name}' cannot be read as a DXF drawing ({error}). Export it from the CAD "
-            "program as a text DXF."
+            "'{name}' cannot be read as a DXF drawing ({error}). Export it from the CAD program as "
+            "a text DXF.",
+            name=path.name,
+            error=error,
         ) from None
     kept = ~drawing["SubClasses"].fillna("").str.contains(_NOTES)
     if "PaperSpace" in drawing:
@@ -63,7 +66,9 @@ def _entities(path: Path) -> pd.DataFrame:
         rows = rows[owner]
     drawn = (shapely.get_dimensions(shapes) >= LINES) & (shapely.length(shapes) > 0)
     if not drawn.any():
-        raise InputError(f"'{path.name}' holds no lines in its model space. Choose a floor plan.")
+        raise InputError(
+            "'{name}' holds no lines in its model space. Choose a floor plan.", name=path.name
+        )
     return pd.DataFrame({"Layer": drawing["Layer"].to_numpy()[rows], "shape": shapes})[drawn]
 
 
@@ -73,7 +78,12 @@ def _layers(counts: pd.Series, wanted: str | None, path: Path, feedback: Feedbac
     asked = [name.strip() for name in re.split("[,;]", wanted or "") if name.strip()]
     for name in asked:
         if not fnmatch.filter(known, _pattern(name)):
-            raise InputError(f"'{path.name}' has no lines on a layer '{name}'. It has: {listed}.")
+            raise InputError(
+                "'{name}' has no lines on a layer '{cad_layer}'. It has: {listed}.",
+                name=path.name,
+                cad_layer=name,
+                listed=listed,
+            )
     chosen = [
         name
         for key, name in known.items()
@@ -85,11 +95,19 @@ def _layers(counts: pd.Series, wanted: str | None, path: Path, feedback: Feedbac
     ]
     if not chosen:
         raise InputError(
-            f"No layer of '{path.name}' has a name that suggests walls. Say which layers hold the "
-            f"walls. The file has: {listed}."
+            "No layer of '{name}' has a name that suggests walls. Say which layers hold the walls. "
+            "The file has: {listed}.",
+            name=path.name,
+            listed=listed,
         )
     others = some_of((name for name in counts.index if name not in chosen), 30)
-    feedback.info(f"Walls are read from: {some_of(chosen, 30)}. Left out: {others or 'nothing'}.")
+    feedback.info(
+        Note(
+            "Walls are read from: {chosen}. Left out: {others}.",
+            chosen=some_of(chosen, 30),
+            others=others or Phrase("nothing"),
+        )
+    )
     return chosen
 
 
@@ -103,12 +121,26 @@ def _unit(path: Path, given: str | None, size: float, feedback: Feedback) -> str
         stated = re.search(rb"\$INSUNITS\s+70\s+(\d+)", file.read(_HEADER))
     unit = given or _UNIT_CODES.get(stated[1] if stated else b"")
     if unit is None or not _SIZES[0] <= size * UNITS[unit] <= _SIZES[1]:
-        sizes = ", ".join(
-            f"{size * scale:,.1f} m if it is '{name}'" for name, scale in UNITS.items()
+        sizes = joined(
+            Phrase("{size:,.1f} m if it is '{name}'", size=size * scale, name=name)
+            for name, scale in UNITS.items()
         )
         cause = (
-            f"has an impossible size for a floor in {unit}" if unit else "does not state its unit"
+            Phrase("has an impossible size for a floor in {unit}", unit=unit)
+            if unit
+            else Phrase("does not state its unit")
         )
-        raise InputError(f"'{path.name}' {cause}. Choose the unit. The walls measure {sizes}.")
-    feedback.info(f"The unit is {unit}, so the walls are {size * UNITS[unit]:,.1f} m across.")
+        raise InputError(
+            "'{name}' {cause}. Choose the unit. The walls measure {sizes}.",
+            name=path.name,
+            cause=cause,
+            sizes=sizes,
+        )
+    feedback.info(
+        Note(
+            "The unit is {unit}, so the walls are {metres:,.1f} m across.",
+            unit=unit,
+            metres=size * UNITS[unit],
+        )
+    )
     return unit

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,9 +15,10 @@ import pandas as pd
 import shapely
 
 from ..errors import InputError
-from ..feedback import Feedback, Serious, UnusedField
+from ..feedback import Feedback
 from ..inputs.fields import find_field, is_blank
-from ..inputs.layers import Layer, first_row_named, label_of
+from ..inputs.layers import Layer, label_of
+from ..messages import Caution, Message, Note, Serious, UnusedField
 from ..site.connectors import FROM_LEVEL
 from ..site.surfaces import LEVEL
 
@@ -30,26 +32,29 @@ _DOT = 0.4  # m
 
 
 class Findings(Feedback):
-    """Takes the place of the feedback, and puts each warning on the feature that it names."""
+    """Takes the place of the feedback, and puts each warning on the features that it is about."""
 
     def __init__(
         self, area: Layer, frames: Mapping[str, gpd.GeoDataFrame], field: str, log: Feedback
     ) -> None:
         self._area, self._frames, self._field, self.log = area, frames, field, log
         self._rows: list[tuple] = []
+        self._said: list[Message] = []
 
-    def info(self, message: str) -> None:
+    def info(self, message: Note) -> None:
         self.log.info(message)
 
-    def warn(self, message: str) -> None:
-        self._about_a_feature(FIELD if isinstance(message, UnusedField) else WARNING, message)
+    def warn(self, message: Caution) -> None:
+        if self._put_on_the_map(FIELD if isinstance(message, UnusedField) else WARNING, message):
+            self.log.warn(message)
 
     @contextmanager
     def noting_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
-            self._about_a_feature(ERROR, Serious(error))
+            if self._put_on_the_map(ERROR, error.message):
+                self.log.warn(Serious("{error}", error=error))
 
     def add(
         self,
@@ -64,21 +69,22 @@ class Findings(Feedback):
             shape = (
                 shape.buffer(0.06, cap_style="flat") if flat else shape.buffer(_DOT, quad_segs=4)
             )
-        self._rows.append((kind, note, round(metres, 2), level, shape))
+        self._rows.append((kind, str(note), round(metres, 2), level, shape))
 
     def note_unused_fields(self) -> None:
-        said = [row[1] for row in self._rows if row[0] == FIELD]
+        warned = (said for said in self._said if isinstance(said, UnusedField))
+        noted = {(said.layer, said.values["field"]) for said in warned}
         for role, frame in self._frames.items():
             label, layer = label_of(frame, _ROLES.get(role, role)), _SCHEMA[role]
             read = {*layer["fields"], *layer.get("also_read", ()), self._field.lower(), *_KEYS}
             read |= {name[:10] for name in read}
             for name in frame.columns.drop(frame.active_geometry_name):
                 filled = np.flatnonzero(~is_blank(frame[name]))
-                known = str(name).strip().lower() in read or any(
-                    note.startswith(label) and f"'{name}'" in note for note in said
-                )
+                known = str(name).strip().lower() in read or (label, name) in noted
                 if len(filled) and not known:
-                    note = f"{label}: the field '{name}' is not used."
+                    note = Note(
+                        "{layer}: the field '{field}' is not used.", layer=label, field=name
+                    )
                     self.add(FIELD, *self._place(frame, filled[0]), note)
                     self.log.info(note)
 
@@ -90,14 +96,21 @@ class Findings(Feedback):
         table = table.astype({LEVEL: "Int64", "metres": float}).reset_index(drop=True)
         return self._area.in_own_crs(table.drop(columns="shape"), table["shape"].to_numpy())
 
-    def _about_a_feature(self, kind: str, message: str) -> None:
-        if any(row[1] == message for row in self._rows):
-            return
-        self.log.warn(message)
-        frames = self._frames.items()
-        named = (f for role, f in frames if message.startswith(label_of(f, _ROLES.get(role, role))))
-        frame = next(named, self._area.frame)
-        self.add(kind, *self._place(frame, first_row_named(frame, message) or 0), str(message))
+    def _put_on_the_map(self, kind: str, message: Message) -> bool:
+        """With a mark on each of its features, and a row for each level. False if it is there."""
+        if message in self._said:
+            return False
+        self._said.append(message)
+        by_role = {_ROLES.get(role, role): frame for role, frame in self._frames.items()}
+        frame = by_role.get(message.layer.role) if message.layer else None
+        rows = [] if frame is None else np.flatnonzero(frame.index.isin(message.features)).tolist()
+        marks = defaultdict(list)
+        for row in rows or [0]:
+            point, level = self._place(self._area.frame if frame is None else frame, row)
+            marks[level].append(point)
+        for level, points in marks.items():
+            self.add(kind, shapely.multipoints(points), level, message)
+        return True
 
     def _place(self, frame: gpd.GeoDataFrame, row: int) -> tuple[shapely.Geometry, int | None]:
         """A point on a feature, or on the area if the feature is nowhere; and its level."""

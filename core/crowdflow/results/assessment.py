@@ -11,6 +11,7 @@ from ..counts.loading import AnyModelSource
 from ..demand.od_matrix import Demand
 from ..feedback import Feedback, Stage
 from ..io.tables import TableSource
+from ..messages import Caution
 from ..simulation.runs.replication import Simulation, Trajectories
 from ..site.surfaces import SurfaceWeights
 from .plan import Plan
@@ -34,7 +35,7 @@ class Assessment(Simulation, Demand):
     area: gpd.GeoDataFrame
     counts: gpd.GeoDataFrame
     settings: dict[str, str]
-    warnings: list[str]
+    warnings: list[Caution]
 
 
 def assess(

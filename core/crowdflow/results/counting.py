@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from ..counts.estimation.estimating import (
+    USUAL_COVERAGE,
     Guess,
     guess_from,
     own_tallies,
@@ -21,7 +22,7 @@ from ..counts.estimation.pooled import PooledModel
 from ..counts.estimation.process import Prior
 from ..counts.estimation.survey import BUILDINGS, MARKETS, TRANSIT
 from ..counts.estimation.tallies import CountFields
-from ..counts.loading import POOLED, AnyModelSource, load_any_model
+from ..counts.loading import POOLED, AnyModelSource, load_any_model, load_pooled
 from ..counts.model import CountModel
 from ..counts.prediction import predict_counts
 from ..counts.predictors import predictors
@@ -29,9 +30,10 @@ from ..demand.od_matrix import GateRules
 from ..errors import InputError
 from ..feedback import Feedback, Stage
 from ..inputs.fields import PED_DAY, PED_FLAG, with_fields
+from ..messages import Caution, Phrase
 from .plan import Plan
 
-_COVERAGE, _MATCH_DISTANCE = 0.8, 40.0
+_MATCH_DISTANCE = 40.0
 _SLOPE = 0.5  # how far the contrast between streets may differ from an equation's own
 _FITTED_HERE = 0.3  # the error in the level of an equation that was fitted to the user's counts
 
@@ -74,11 +76,11 @@ class Counting:
         if self.tallies is not None:
             return _adapted(self.model, surveyed, self.tallies, Stage(log, 1, 1))
         streets = predict_counts(surveyed, self.model, feedback=Stage(log, 1, 1))
-        spread, interval = _pooled().spread, self.model.interval
+        spread, interval = load_pooled().spread, self.model.interval
         if interval is None:
             local = np.linalg.norm(spread.local)
         else:
-            local = np.log(interval.factor) / stats.norm.ppf((1 + interval.coverage) / 2)
+            local = np.log(interval.factor) / special.ndtri((1 + interval.coverage) / 2)
         level = spread.city if interval is None else _FITTED_HERE
         return Counted(streets, level, np.full(len(streets), local))
 
@@ -102,11 +104,15 @@ def read_counting(
     cap: float | None = None,
 ) -> Counting:
     """The default model gives way to the pooled one where its layers are missing."""
-    lacking = "markets" if plan.markets is None else "buildings or plots"
+    lacking = Phrase("markets") if plan.markets is None else Phrase("buildings or plots")
     unbuilt = plan.plots is None and plan.buildings is None
     if isinstance(model, str) and model == "stockholm" and (plan.markets is None or unbuilt):
         log.warn(
-            f"The Stockholm model needs {lacking}, so the model pooled over cities is used instead."
+            Caution(
+                "The Stockholm model needs {lacking}, so the model pooled over cities is used "
+                "instead.",
+                lacking=lacking,
+            )
         )
         model = POOLED
     chosen, tallies = load_any_model(model), own_tallies(counts, fields, log)
@@ -114,15 +120,10 @@ def read_counting(
         chosen = with_tallies(chosen, tallies, _MATCH_DISTANCE, log)
         tallies = chosen.tallies
     elif chosen.unit != "day":
-        raise InputError(f"The model '{chosen.name}' counts people an hour. Choose a daily one.")
+        raise InputError(
+            "The model '{name}' counts people an hour. Choose a daily one.", name=chosen.name
+        )
     return Counting(chosen, tallies, default_speed, GateRules(cap=cap))
-
-
-def _pooled() -> PooledModel:
-    model = load_any_model(POOLED)
-    if not isinstance(model, PooledModel):
-        raise TypeError("The bundled pooled model is an equation.")
-    return model
 
 
 def _adapted(
@@ -134,13 +135,13 @@ def _adapted(
     logs = np.minimum(town.pieces.overlap.on_parts(logs), 2 * np.log(model.highest_count + 1))
     middle = float(np.average(logs, weights=town.pieces.lines.length))
     values, leeway = (logs - middle)[:, None], np.array([[_SLOPE**2]])
-    prior = Prior(middle, values, np.ones(1), leeway, _pooled().spread)
+    prior = Prior(middle, values, np.ones(1), leeway, load_pooled().spread)
     guess = guess_from(prior, town, town.place(tallies, _MATCH_DISTANCE, log), log)
     return _counted(surveyed, guess, np.fmax(model.highest_count, 2 * tallies["count"].max()), log)
 
 
 def _counted(segments: gpd.GeoDataFrame, guess: Guess, highest: float, log: Feedback) -> Counted:
-    columns = guess.columns(_COVERAGE)
+    columns = guess.columns(USUAL_COVERAGE)
     flags = np.where(columns[PED_DAY] > highest, f"count above {highest:.0f}", np.array(None))
     level = min(guess.adapted.level_error, guess.error.min())
     local = np.nan_to_num(guess.town.on_rows(np.sqrt(guess.error**2 - level**2)))

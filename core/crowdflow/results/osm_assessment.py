@@ -88,8 +88,10 @@ def assess_osm(
     place = town.within(shapely.buffer(polygons_of(outline.shapes), margin + _SURROUNDINGS))
     if place.streets.empty:
         raise InputError(
-            f"{outline.label} lies outside the streets of '{os.path.basename(path)}'. Choose a "
-            "file that covers it, or check its CRS."
+            "{layer} lies outside the streets of '{file}'. Choose a file that covers it, or check "
+            "its CRS.",
+            layer=outline.label,
+            file=os.path.basename(path),
         )
     counted, buildings = (
         shapely.buffer(polygons_of(outline.shapes), margin + _COUNTED),

@@ -14,6 +14,7 @@ from ..demand.od_matrix import Demand, Period, find_demand, street_crossings
 from ..feedback import Feedback
 from ..inputs.layers import ANY_KIND, LINES, POLYGONS, checked_layer, described, optional_layer
 from ..io.rasters import Grid
+from ..messages import Caution
 from ..network.drawing.segment_map import segment_map
 from ..network.segments import split_layer
 from ..simulation.measurement.instruments import Instrument
@@ -51,7 +52,7 @@ class Study:
     def site(self, plan: Plan, log: Feedback) -> Site:
         scenery, buildings, furniture = self.scenery, plan.buildings, plan.obstacles
         if plan.ground is None:
-            log.warn(NO_GROUND)
+            log.warn(Caution("{words}", words=NO_GROUND))
             buildings, furniture = (
                 merged([buildings, furniture], "obstacles", [POLYGONS, LINES], log),
                 None,

@@ -13,6 +13,7 @@ from ..demand.trips.traffic import Street, read_traffic
 from ..feedback import Feedback
 from ..inputs.fields import PED_DAY
 from ..inputs.layers import LINES, checked_layer
+from ..messages import Caution
 from ..network.segments import Segments, split_layer
 from .comparison.recounting import Recounting
 from .counting import Counted, Counting
@@ -46,7 +47,11 @@ def _believed(people: np.ndarray, counting: Counting, log: Feedback) -> np.ndarr
         most = counting.gates.cap or counting.model.highest_count
     if (people > most).any():
         log.warn(
-            f"For fitting the trips, the counts of {(people > most).sum():,} segments are limited "
-            f"to {most:,.0f} people a day."
+            Caution(
+                "For fitting the trips, the counts of {count:,} segments are limited to "
+                "{most:,.0f} people a day.",
+                count=(people > most).sum(),
+                most=most,
+            )
         )
     return np.minimum(people, most)

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.fields import WIDTH, find_field, read_switches, require_field
 from ..inputs.layers import LINES, Layer
 from ..io.values import METRES, PEOPLE, SECONDS, SPEED, WIDTHS, name_key
+from ..messages import Caution, Phrase, as_phrase, some_of
 from .features import optional_numbers, optional_texts
 from .level_field import levels_in
 
@@ -66,8 +67,8 @@ class Connector:
     reserved: bool = False  # for those who avoid steps
 
     @property
-    def title(self) -> str:
-        return f"the {self.kind} '{self.name}'"
+    def title(self) -> Phrase:
+        return Phrase("the {kind} '{name}'", kind=as_phrase(self.kind), name=self.name)
 
     @property
     def clear_width(self) -> float:
@@ -81,7 +82,11 @@ class Connector:
 
 
 def read_connectors(layer: Layer, feedback: Feedback) -> list[Connector]:
-    remedy = f"Give each connector a 'type', a '{FROM_LEVEL}' and a '{TO_LEVEL}'."
+    remedy = Phrase(
+        "Give each connector a 'type', a '{from_level}' and a '{to_level}'.",
+        from_level=FROM_LEVEL,
+        to_level=TO_LEVEL,
+    )
     for name in ("type", FROM_LEVEL, TO_LEVEL):
         require_field(layer.frame, name, layer.label, remedy)
     kinds = [_OTHER_WORDS.get(word, word) for word in map(name_key, optional_texts(layer, "type"))]
@@ -94,13 +99,21 @@ def read_connectors(layer: Layer, feedback: Feedback) -> list[Connector]:
 
     found, assumed = [], []
     for row in layer.present.tolist():
-        where, kind = f"{layer.label}: {layer.features([row])}", kinds[row]
+        where, kind = layer.place_of(row), kinds[row]
         if kind not in KINDS:
-            raise InputError(f"{where} has the type '{kind}'. Give one of: {', '.join(KINDS)}.")
+            raise InputError(
+                "{where} has the type '{kind}'. Give one of: {kinds}.",
+                where=where,
+                kind=kind,
+                kinds=", ".join(KINDS),
+            )
         if [len(own[row]) for own in ends] != [1, 1] or ends[0][row] == ends[1][row]:
             raise InputError(
-                f"{where} needs two different levels in '{FROM_LEVEL}' and '{TO_LEVEL}'. For "
-                "steps within one level, use the stairs layer or the ground layer."
+                "{where} needs two different levels in '{from_level}' and '{to_level}'. For steps "
+                "within one level, use the stairs layer or the ground layer.",
+                where=where,
+                from_level=FROM_LEVEL,
+                to_level=TO_LEVEL,
             )
         levels, shape = (ends[0][row][0], ends[1][row][0]), _shape(layer.shapes[row], kind, where)
         if _runs_backwards(name_key(directions[row]), kind, levels, where):
@@ -116,8 +129,14 @@ def read_connectors(layer: Layer, feedback: Feedback) -> list[Connector]:
     if assumed:
         used = some_of(sorted({f"{kinds[row]} {_USUAL_WIDTHS[kinds[row]]:g} m" for row in assumed}))
         feedback.warn(
-            f"{layer.label}: '{WIDTH}' is blank in {layer.features(assumed)}. The usual widths are "
-            f"used ({used}). The width sets the capacity, so give the real one."
+            Caution(
+                "{layer}: '{width}' is blank in {features}. The usual widths are used ({used}). "
+                "The width sets the capacity, so give the real one.",
+                layer=layer.label,
+                width=WIDTH,
+                features=layer.features(assumed),
+                used=used,
+            )
         )
     return found
 
@@ -129,34 +148,49 @@ def _numbers(layer: Layer, kinds: list[str], feedback: Feedback) -> dict[str, np
         unused = ~np.isnan(values) & ~np.isin(kinds, users) & np.isin(kinds, KINDS)
         if unused.any():
             feedback.warn(
-                f"{layer.label}: the '{name}' of {layer.features(unused)} is not used, because it "
-                f"applies only to the types {', '.join(users)}."
+                Caution(
+                    "{layer}: the '{name}' of {features} is not used, because it applies only to "
+                    "the types {users}.",
+                    layer=layer.label,
+                    name=name,
+                    features=layer.features(unused),
+                    users=", ".join(users),
+                )
             )
         found[name] = np.where(unused, np.nan, values)
     return found
 
 
-def _shape(drawn: shapely.Geometry, kind: str, where: str) -> shapely.Geometry:
+def _shape(drawn: shapely.Geometry, kind: str, where: Phrase) -> shapely.Geometry:
     if shapely.get_num_geometries(drawn) == 1:
         drawn = shapely.get_geometry(drawn, 0)
     elif shapely.get_dimensions(drawn) == LINES:
         drawn = shapely.line_merge(drawn, directed=True)
     if shapely.get_num_geometries(drawn) > 1:
-        raise InputError(f"{where} has several parts. Draw each connector as a feature of its own.")
+        raise InputError(
+            "{where} has several parts. Draw each connector as a feature of its own.", where=where
+        )
     if kind == LIFT:
         return drawn.centroid
     if drawn.length < _SHORTEST:
         raise InputError(
-            f"{where} is a {kind}. Draw it as a line of at least {_SHORTEST:g} m along its middle, "
-            f"from its end on '{FROM_LEVEL}' to its end on '{TO_LEVEL}'."
+            "{where} is a {kind}. Draw it as a line of at least {shortest:g} m along its middle, "
+            "from its end on '{from_level}' to its end on '{to_level}'.",
+            where=where,
+            kind=kind,
+            shortest=_SHORTEST,
+            from_level=FROM_LEVEL,
+            to_level=TO_LEVEL,
         )
     return shapely.remove_repeated_points(drawn)
 
 
-def _runs_backwards(direction: str, kind: str, levels: tuple[int, int], where: str) -> bool:
+def _runs_backwards(direction: str, kind: str, levels: tuple[int, int], where: Phrase) -> bool:
     if direction and (kind != ESCALATOR or direction not in ("up", "down")):
         raise InputError(
-            f"{where} has the direction '{direction}'. Give 'up' or 'down' for an escalator, and "
-            "leave it blank for the other types."
+            "{where} has the direction '{direction}'. Give 'up' or 'down' for an escalator, and "
+            "leave it blank for the other types.",
+            where=where,
+            direction=direction,
         )
     return bool(direction) and (direction == "up") != (levels[1] > levels[0])

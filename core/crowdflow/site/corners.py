@@ -39,8 +39,10 @@ def find_corners(walls: Walls) -> np.ndarray:
     juts = back[:, 0] * on[:, 1] - back[:, 1] * on[:, 0] > 1e-9
     if juts.sum() > MOST_CORNERS:
         raise InputError(
-            f"The obstacles have {juts.sum():,} corners, and the limit is {MOST_CORNERS:,}. "
-            "Simplify them, or draw a smaller area."
+            "The obstacles have {count:,} corners, and the limit is {most_corners:,}. Simplify "
+            "them, or draw a smaller area.",
+            count=juts.sum(),
+            most_corners=MOST_CORNERS,
         )
     on, back = on[juts], back[juts]
     out = np.column_stack([back[:, 1] - on[:, 1], on[:, 0] - back[:, 0]])

@@ -30,8 +30,13 @@ def optional_numbers(
     bad = (values < low) | (values > high)
     if bad.any():
         raise InputError(
-            f"{layer.label}: '{name}' is {values[bad][0]:g} in {layer.features(bad)}. "
-            f"Give a number from {low:g} to {high:g}."
+            "{layer}: '{name}' is {value:g} in {features}. Give a number from {low:g} to {high:g}.",
+            layer=layer.label,
+            name=name,
+            value=values[bad][0],
+            features=layer.features(bad),
+            low=low,
+            high=high,
         )
     return values
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.fields import WIDTH
 from ..inputs.layers import LINES, Layer
+from ..messages import Caution, Note, Phrase
 from .features import widths_of
 from .ground import Ground, read_ground
 from .hours import closed_in
@@ -44,7 +45,7 @@ class Outline(NamedTuple):
 
     shape: shapely.Geometry
     holes: shapely.Geometry
-    label: str
+    label: Phrase
 
 
 def ground_of(
@@ -103,7 +104,10 @@ def _blocks(
 ) -> shapely.Geometry:
     if layer is not None and not shapely.intersects(layer.shapes, outline).any():
         feedback.warn(
-            f"{layer.label} has no features in the area. If you expect some, check its CRS."
+            Caution(
+                "{layer} has no features in the area. If you expect some, check its CRS.",
+                layer=layer.label,
+            )
         )
     return blocked_by(layer, outline, passages)
 
@@ -116,8 +120,11 @@ def _slow(drawn: Drawn, space: Walkable, feedback: Feedback) -> list[Zone]:
             outside = layer.present[~shapely.intersects(layer.shapes[layer.present], space.shape)]
             if len(outside):
                 feedback.warn(
-                    f"{layer.label} has features that are off the walkable space: "
-                    f"{layer.features(outside)}."
+                    Caution(
+                        "{layer} has features that are off the walkable space: {features}.",
+                        layer=layer.label,
+                        features=layer.features(outside),
+                    )
                 )
     return zones
 
@@ -126,7 +133,8 @@ def _closed_roads(drawn: Drawn, feedback: Feedback) -> shapely.Geometry:
     roads, zebras = drawn.carriageways, drawn.crossings
     if zebras is not None and roads is None:
         raise InputError(
-            f"{zebras.label} is given without carriageways to cross. Add the carriageways layer."
+            "{layer} is given without carriageways to cross. Add the carriageways layer.",
+            layer=zebras.label,
         )
     closed = shapely.Polygon() if roads is None else polygons_of(roads.shapes)
     if zebras is None:
@@ -135,7 +143,12 @@ def _closed_roads(drawn: Drawn, feedback: Feedback) -> shapely.Geometry:
     width = np.nan_to_num(widths_of(zebras), nan=_CROSSING_WIDTH)
     if drawn_as_line.any():
         feedback.info(
-            f"{zebras.label}: lines are as wide as their '{WIDTH}', or {_CROSSING_WIDTH:g} m."
+            Note(
+                "{layer}: lines are as wide as their '{width}', or {crossing_width:g} m.",
+                layer=zebras.label,
+                width=WIDTH,
+                crossing_width=_CROSSING_WIDTH,
+            )
         )
     shapes[drawn_as_line] = shapely.buffer(
         shapes[drawn_as_line], width[drawn_as_line] / 2, cap_style="square"

@@ -10,11 +10,12 @@ import pandas as pd
 import shapely
 
 from ..computing.polygons import less, polygons_of, shared, sound_polygons
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.fields import WIDTH, find_field, require_field
 from ..inputs.layers import LINES, Layer
 from ..io.values import SECONDS, name_key
+from ..messages import NOTHING, Caution, Note, Phrase, joined, some_of
 from .features import optional_numbers, optional_texts, widths_of
 from .level_field import STREET_LEVEL, levels_in
 from .surfaces import (
@@ -73,7 +74,7 @@ class Ground:
         laid = top.pieces.assign(source=top.pieces["source"] + len(self.layers))
         return Ground((*self.layers, *top.layers), pd.concat([kept, laid]))
 
-    def in_the_way(self, one: shapely.Geometry, other: shapely.Geometry | None = None) -> str:
+    def in_the_way(self, one: shapely.Geometry, other: shapely.Geometry | None = None) -> Phrase:
         """Name the closed features that touch both shapes, or else the first; for a message."""
         closed = self.pieces[self.pieces[SURFACE].isin(CLOSED)]
         shapes = closed["shape"].to_numpy()
@@ -81,15 +82,20 @@ class Ground:
         both = near & shapely.dwithin(shapes, other, 0.5) if other is not None else near
         found = closed[both if both.any() else near]
         if found.empty:
-            return ""
+            return NOTHING
         found = found[found["source"] == found["source"].max()]
         found = found.iloc[np.argsort(-shapely.length(found["shape"].to_numpy()), kind="stable")]
         layer = self.layers[found["source"].iloc[0]]
         names = optional_texts(layer, "name")
-        return f"{layer.label} is in the way: " + some_of(
-            f"{layer.features([row])} ({surface}{f', {names[row]}' * bool(names[row])})"
+        features = some_of(
+            Phrase(
+                "{features} ({what})",
+                features=layer.features([row]),
+                what=joined(filter(None, (surface, names[row]))),
+            )
             for row, surface in found[SURFACE].items()
         )
+        return Phrase("{layer} is in the way: {features}", layer=layer.label, features=features)
 
 
 def read_ground(
@@ -99,13 +105,20 @@ def read_ground(
     table = _inside(pieces_of(layer, weights, feedback).iloc[layer.present], outline)
     if table.empty:
         feedback.warn(
-            f"{layer.label} has no features in the area. If you expect some, check its CRS."
+            Caution(
+                "{layer} has no features in the area. If you expect some, check its CRS.",
+                layer=layer.label,
+            )
         )
     below = table.index[(table[LEVEL] < 0) & ~table[SURFACE].isin(CLOSED)]
     if len(below):
         feedback.info(
-            f"{layer.label} has features below the street, which are not used "
-            f"({layer.features(below)}). People can walk there only if you give connectors."
+            Note(
+                "{layer} has features below the street, which are not used ({features}). People "
+                "can walk there only if you give connectors.",
+                layer=layer.label,
+                features=layer.features(below),
+            )
         )
     street = _overlaid(table[table[LEVEL] == 0])
     raised = _overlaid(table[(table[LEVEL] > 0) & ~table[SURFACE].isin(CLOSED)])
@@ -132,7 +145,10 @@ def grounds_by_level(
             found[level] = _ground(layer, _overlaid(own))
     if not found:
         feedback.warn(
-            f"{layer.label} has no features in the area. If you expect some, check its CRS."
+            Caution(
+                "{layer} has no features in the area. If you expect some, check its CRS.",
+                layer=layer.label,
+            )
         )
     return found
 
@@ -159,7 +175,12 @@ def _ground(layer: Layer, pieces: pd.DataFrame) -> Ground:
 
 def pieces_of(layer: Layer, weights: Mapping[str, float], feedback: Feedback) -> pd.DataFrame:
     """Each row's polygon, surface, level, weight and signal times, all checked."""
-    require_field(layer.frame, SURFACE, layer.label, f"Add it, with any of: {', '.join(SURFACES)}.")
+    require_field(
+        layer.frame,
+        SURFACE,
+        layer.label,
+        Phrase("Add it, with any of: {surfaces}.", surfaces=", ".join(SURFACES)),
+    )
     surface, traffic = (
         _words(layer, SURFACE, SURFACES),
         _words(layer, TRAFFIC, (THROUGH, QUIET, "")),
@@ -168,16 +189,33 @@ def pieces_of(layer: Layer, weights: Mapping[str, float], feedback: Feedback) ->
     cycle, green = (optional_numbers(layer, name, 1, 600, SECONDS) for name in (CYCLE, GREEN_TIME))
     timed = ~np.isnan(cycle) | ~np.isnan(green)
     for bad, cause in (
-        (level % 1 != 0, f"has a '{LEVEL}' that is not a whole number. Give 0 for the street"),
-        (timed & (surface != CROSSING), "has signal times, but is not a crossing. Remove them"),
+        (
+            level % 1 != 0,
+            Phrase(
+                "has a '{level}' that is not a whole number. Give 0 for the street", level=LEVEL
+            ),
+        ),
+        (
+            timed & (surface != CROSSING),
+            Phrase("has signal times, but is not a crossing. Remove them"),
+        ),
         (
             timed & ~(green <= cycle),
-            f"needs both '{CYCLE}' and '{GREEN_TIME}' in seconds, with the green no longer than "
-            "the cycle. Correct them, or leave both blank for no signal",
+            Phrase(
+                "needs both '{cycle}' and '{green_time}' in seconds, with the green no longer than "
+                "the cycle. Correct them, or leave both blank for no signal",
+                cycle=CYCLE,
+                green_time=GREEN_TIME,
+            ),
         ),
     ):
         if bad.any():
-            raise InputError(f"{layer.label}: {layer.features(bad)} {cause}.")
+            raise InputError(
+                "{layer}: {features} {cause}.",
+                layer=layer.label,
+                features=layer.features(bad),
+                cause=cause,
+            )
     kind = np.where((surface == CARRIAGEWAY) & (traffic == QUIET), QUIET, surface)
     own = optional_numbers(layer, WEIGHT, 1, HEAVIEST)
     weight = np.where(np.isnan(own), [weights.get(name, np.inf) for name in kind], own)
@@ -190,10 +228,17 @@ def _words(layer: Layer, field: str, known: tuple[str, ...]) -> np.ndarray:
     unknown = np.intersect1d(np.flatnonzero(~np.isin(words, known)), layer.present)
     if len(unknown):
         first = unknown[words[unknown] == words[unknown[0]]]
-        found = f"the unknown {field} '{words[first[0]]}'" if words[first[0]] else f"no {field}"
+        found = (
+            Phrase("the unknown {field} '{value}'", field=field, value=words[first[0]])
+            if words[first[0]]
+            else Phrase("no {field}", field=field)
+        )
         raise InputError(
-            f"{layer.label}: {layer.features(first)} has {found}. Give one of: "
-            f"{', '.join(filter(None, known))}."
+            "{layer}: {features} has {found}. Give one of: {known}.",
+            layer=layer.label,
+            features=layer.features(first),
+            found=found,
+            known=", ".join(filter(None, known)),
         )
     return words
 
@@ -207,7 +252,14 @@ def _as_polygons(layer: Layer, surface: np.ndarray, feedback: Feedback) -> np.nd
         used = some_of(
             (f"{s} {w:g} m" for s, w in sorted({*zip(surface[assumed], usual[assumed])})), 10
         )
-        feedback.info(f"{layer.label}: lines without a '{WIDTH}' get these widths: {used}.")
+        feedback.info(
+            Note(
+                "{layer}: lines without a '{width}' get these widths: {used}.",
+                layer=layer.label,
+                width=WIDTH,
+                used=used,
+            )
+        )
     half = np.where(assumed, usual, width)[lines] / 2
     shapes[lines] = sound_polygons(
         shapely.buffer(shapes[lines], half, quad_segs=2, cap_style="flat")

@@ -52,17 +52,29 @@ def moments_in(layer: Layer) -> list[str]:
 def read_hours(layer: Layer, clock: Clock) -> list[Hours]:
     found, closed = [], closed_in(layer)
     for row, texts in enumerate(zip(*(optional_texts(layer, name) for name in _FIELDS))):
-        where, times = f"{layer.label}: {layer.features([row])}", {}
+        where, times = layer.place_of(row), {}
         for name, text in zip(_FIELDS, texts):
             try:
                 if text:
                     times[name] = clock.seconds(text) or 0.0
             except ValueError as cause:
-                raise InputError(f"{where} {name} at '{text}', which {cause}.") from None
+                raise InputError(
+                    "{where} {name} at '{text}', which {cause}.",
+                    where=where,
+                    name=name,
+                    text=text,
+                    cause=cause,
+                ) from None
         if not all(0 <= time <= _LATEST for time in times.values()):
-            raise InputError(f"{where} needs times from 0 to {_LATEST:,} s. Correct them.")
+            raise InputError(
+                "{where} needs times from 0 to {latest:,} s. Correct them.",
+                where=where,
+                latest=_LATEST,
+            )
         if len(times) == 2 and times["opens"] == times["closes"]:
-            raise InputError(f"{where} opens and closes at the same time. Correct one of them.")
+            raise InputError(
+                "{where} opens and closes at the same time. Correct one of them.", where=where
+            )
         hours = Hours(**times)
         found.append(NEVER if closed[row] or hours == (0.0, 0.0) else hours)
     return found

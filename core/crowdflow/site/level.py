@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
+from ..messages import NOTHING, Phrase
 from .corners import find_corners, sight_lines
 from .ground import Ground
 from .openings import Openings, find_openings
@@ -68,17 +69,21 @@ class Level:
 
     def ground_in_the_way(
         self, one: shapely.Geometry, other: shapely.Geometry | None = None
-    ) -> str:
+    ) -> Phrase:
         """A sentence that names the closed ground on a shape, or between two; or nothing."""
-        names = self.ground.in_the_way(one, other) if self.ground else ""
-        return names and f" {names}. If people can pass there, draw a passage across it."
+        names = self.ground.in_the_way(one, other) if self.ground else NOTHING
+        return names and Phrase(
+            " {names}. If people can pass there, draw a passage across it.", names=names
+        )
 
 
 def origin_of(shape: shapely.Geometry) -> np.ndarray:
     west, south, east, north = shape.bounds
     if max(east - west, north - south) > _WIDEST:
         raise InputError(
-            f"The area is {max(east - west, north - south):,.0f} m across, and the limit is "
-            f"{_WIDEST:,.0f} m. Draw a smaller area, or check its CRS."
+            "The area is {metres:,.0f} m across, and the limit is {widest:,.0f} m. Draw a smaller "
+            "area, or check its CRS.",
+            metres=max(east - west, north - south),
+            widest=_WIDEST,
         )
     return np.round([west, south]) - 2

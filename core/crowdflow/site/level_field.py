@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, some_of
+from ..errors import InputError
 from ..inputs.fields import find_field
 from ..inputs.layers import Layer
 from ..io.values import is_null, name_key
+from ..messages import Phrase, some_of
 
 STREET_LEVEL = 0
 LOWEST, HIGHEST = -30, 200
@@ -33,8 +34,12 @@ def levels_in(layer: Layer, field: str, known: Collection[int] | None = None) ->
             found[row] = _read(cells[row], known)
         except ValueError as cause:
             raise InputError(
-                f"{layer.label}: the '{column}' of {layer.features([row])} is "
-                f"'{cells[row]}', which {cause}."
+                "{layer}: the '{column}' of {features} is '{value}', which {cause}.",
+                layer=layer.label,
+                column=column,
+                features=layer.features([row]),
+                value=cells[row],
+                cause=cause,
             ) from None
     return found
 
@@ -59,13 +64,19 @@ def _read(cell: object, known: Collection[int] | None) -> list[int]:
         ends = sorted(int(end) for end in match.groups() if end) if match else []
         if not ends or ends[0] < LOWEST or ends[-1] > HIGHEST:
             raise ValueError(
-                f"is not a level. Write a whole number from {LOWEST} to {HIGHEST}, or several, "
-                "such as '0;1' or '1-5'"
+                Phrase(
+                    "is not a level. Write a whole number from {lowest} to {highest}, or several, "
+                    "such as '0;1' or '1-5'",
+                    lowest=LOWEST,
+                    highest=HIGHEST,
+                )
             )
         if known is not None and not set(ends) <= set(known):
             raise ValueError(
-                f"has no floor. The levels are {some_of(sorted(known), 12)}. Correct it, or draw "
-                "that floor"
+                Phrase(
+                    "has no floor. The levels are {known}. Correct it, or draw that floor",
+                    known=some_of(sorted(known), 12),
+                )
             )
         levels.update(n for n in range(ends[0], ends[-1] + 1) if known is None or n in known)
     return sorted(levels)

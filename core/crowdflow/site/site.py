@@ -16,6 +16,7 @@ from ..errors import check_number
 from ..feedback import Feedback, Unheard
 from ..inputs.fields import find_field
 from ..inputs.layers import LINES, POINTS, POLYGONS, Layer, checked_layer, optional_layer
+from ..messages import Caution, Note
 from .floors import Drawn, Outline, ground_of, lay_out
 from .hours import moments_in
 from .level import Level
@@ -29,7 +30,7 @@ from .walkable import CLEARANCE, Walkable, outline_of
 
 WIDEST_MARGIN = 200.0
 USUAL_MARGIN = 30.0
-NO_GROUND = (
+NO_GROUND = Note(
     "There is no ground layer, so roads, rails, water and fences are not known. People walk "
     "wherever there is no obstacle. To get a ground layer, run 'Import OpenStreetMap'."
 )
@@ -168,7 +169,7 @@ def read_site(layers: SiteLayers, feedback: Feedback, *, clearance: float = CLEA
     whole = widened(reported, layers.margin and layers.margin + _BEHIND_THE_GATES)
     outline, drawn = Outline(whole, holes, area.label), _checked(layers, area, feedback)
     if drawn.ground is None and layers.surface_weights:
-        feedback.warn("The surface weights change nothing without a ground layer.")
+        feedback.warn(Caution("The surface weights change nothing without a ground layer."))
     connectors = optional_layer(
         layers.connectors, "connectors", [LINES, POINTS], feedback, area.crs
     )
@@ -250,6 +251,10 @@ def _warn_of_merged_floors(area: Layer, feedback: Feedback) -> None:
     overlap = shapely.area(shapes).sum() > 1.2 * polygons_of(shapes).area
     if overlap and column is not None and area.frame[column].nunique() > 1:
         feedback.warn(
-            f"{area.label} has overlapping polygons with different values of '{column}'. They are "
-            "treated as one floor. If they are storeys, choose that field as the level field."
+            Caution(
+                "{layer} has overlapping polygons with different values of '{column}'. They are "
+                "treated as one floor. If they are storeys, choose that field as the level field.",
+                layer=area.label,
+                column=column,
+            )
         )

@@ -15,10 +15,11 @@ import pandas as pd
 import shapely
 
 from ..computing.polygons import polygons_of
-from ..errors import InputError, some_of
-from ..feedback import Feedback
+from ..errors import InputError
+from ..feedback import Feedback, tell
 from ..inputs.fields import find_field
 from ..inputs.layers import Layer
+from ..messages import Phrase, some_of
 from .connectors import LIFT, Connector
 from .doorways import REACH
 from .ground import Ground
@@ -70,8 +71,11 @@ class Stack:
                     shape = shape.intersection(shapely.box(*frame))
                 if shape.is_empty:
                     raise InputError(
-                        f"{layer.label}: {layer.features([int(row)])} lies outside the floor of "
-                        f"level {level}. Move it onto that floor, or correct its level."
+                        "{layer}: {features} lies outside the floor of level {level}. Move it onto "
+                        "that floor, or correct its level.",
+                        layer=layer.label,
+                        features=layer.features([int(row)]),
+                        level=level,
                     )
                 shapes[place] = shape
         return replace(layer, frame=layer.frame.iloc[rows], shapes=shapes)
@@ -93,18 +97,32 @@ class Stack:
         several = bool(blank) and len(self.levels) > 1
         if several and not self.outdoors and find_field(layer.frame, self.field or ""):
             raise InputError(
-                f"{layer.label}: '{self.field}' is blank in {layer.features(blank)}. Give each "
-                "feature its level."
+                "{layer}: '{field}' is blank in {features}. Give each feature its level.",
+                layer=layer.label,
+                field=self.field,
+                features=layer.features(blank),
             )
         order = sorted(self.levels, key=lambda level: abs(level - main))
         for row in blank:
             floors = ((n, self.levels[n].space.shape) for n in order)
             on[row] = [next((n for n, f in floors if f.dwithin(layer.shapes[row], REACH)), main)]
-        others = [f"{layer.features([r])} on level {on[r][0]}" for r in blank if on[r] != [main]]
+        others = [
+            Phrase("{features} on level {level}", features=layer.features([r]), level=on[r][0])
+            for r in blank
+            if on[r] != [main]
+        ]
         if several and (others or not self.outdoors):
-            outcome = f"it is on level {main}" + f", but for {some_of(others)}" * bool(others)
-            say = feedback.info if self.outdoors else feedback.warn
-            say(no_level_field(layer, self.field or "", outcome))
+            outcome = Phrase("it is on level {level}", level=main)
+            if others:
+                outcome = Phrase(
+                    "it is on level {level}, but for {others}", level=main, others=some_of(others)
+                )
+            tell(
+                feedback,
+                no_level_field(layer, self.field or "", outcome),
+                warning=not self.outdoors,
+            )
+
         return on
 
 

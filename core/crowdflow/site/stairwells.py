@@ -17,6 +17,7 @@ from ..computing.polygons import less, polygons_of, shared
 from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.layers import Layer
+from ..messages import Note, Phrase
 from .connectors import ESCALATOR, FROM_LEVEL, TO_LEVEL, Connector
 from .doorways import REACH
 from .walkable import CLEARANCE, Walkable
@@ -105,7 +106,7 @@ def cut_into(
         inner = shapely.Point(mouth.at(mouth.start + mouth.depth / 2, 0.0))
         part = cut.part(cut.part_at(shapely.get_coordinates(inner))[0])
         if not part.intersects(inner) or mouth.strip(mouth.start - 0.1, 1e3).contains(part):
-            raise _refusal(mouth, layer, "is blocked by a wall or by another connector")
+            raise _refusal(mouth, layer, Phrase("is blocked by a wall or by another connector"))
     return cut, mouths
 
 
@@ -135,20 +136,33 @@ def _facing_the_floor(
     landing = min(max(mouth.connector.clear_width, _LANDING), 2.0)
     beside = less(shared(floor, mouth.strip(0, landing, _PASSABLE)), mouth.strip(-1, 3))[0]
     if beside.buffer(-CLEARANCE).is_empty or not floor.dwithin(shapely.Point(mouth.point), REACH):
-        raise _refusal(mouth, layer, "is on no floor, or behind a wall")
+        raise _refusal(mouth, layer, Phrase("is on no floor, or behind a wall"))
     feedback.info(
-        f"{layer.label}: the end of {mouth.connector.title} on level {mouth.level} has no floor "
-        f"in front of it. Its first {landing:g} m are therefore used as a landing, which people "
-        "enter from the side."
+        Note(
+            "{layer}: the end of {title} on level {level} has no floor in front of it. Its first "
+            "{landing:g} m are therefore used as a landing, which people enter from the side.",
+            layer=layer.label,
+            title=mouth.connector.title,
+            level=mouth.level,
+            landing=landing,
+        )
     )
     return replace(mouth, start=landing)
 
 
-def _refusal(mouth: Mouth, layer: Layer, cause: str) -> InputError:
+def _refusal(mouth: Mouth, layer: Layer, cause: Phrase) -> InputError:
     connector = mouth.connector
     return InputError(
-        f"{layer.label}: the end of {connector.title} ({layer.features([connector.row])}) on "
-        f"level {mouth.level}, at ({mouth.point[0]:.1f}, {mouth.point[1]:.1f}), {cause}. Draw the "
-        f"line from its end on '{FROM_LEVEL}' to its end on '{TO_LEVEL}', with free floor in "
-        "front of each end."
+        "{layer}: the end of {title} ({features}) on level {level}, at ({x:.1f}, {y:.1f}), "
+        "{cause}. Draw the line from its end on '{from_level}' to its end on '{to_level}', with "
+        "free floor in front of each end.",
+        layer=layer.label,
+        title=connector.title,
+        features=layer.features([connector.row]),
+        level=mouth.level,
+        x=mouth.point[0],
+        y=mouth.point[1],
+        cause=cause,
+        from_level=FROM_LEVEL,
+        to_level=TO_LEVEL,
     )

@@ -7,6 +7,7 @@ import shapely
 
 from ..errors import InputError
 from ..inputs.layers import LINES, POINTS, Layer
+from ..messages import Phrase
 from .doorways import REACH, Doorway
 from .level import Level
 from .walkable import CLEARANCE, Walkable
@@ -21,7 +22,7 @@ class WalledOffError(InputError):
     """A goal lies by the floor, but a wall stands between them."""
 
 
-def spots_of(layer: Layer, row: int, level: Level, name: str, door: Doorway) -> np.ndarray:
+def spots_of(layer: Layer, row: int, level: Level, name: Phrase, door: Doorway) -> np.ndarray:
     """Where one can stand on a feature. A line or a point may lie a little off the floor."""
     shape, space = door.shape, level.space
     points, kind = np.empty((0, 2)), shapely.get_dimensions(shape)
@@ -33,16 +34,25 @@ def spots_of(layer: Layer, row: int, level: Level, name: str, door: Doorway) -> 
         points = spots_along(shape, space)
     if len(points):
         return points
-    where = f"{layer.label}: {name} ({layer.features([row])}) is unreachable"
+    where = Phrase(
+        "{layer}: {name} ({features}) is unreachable",
+        layer=layer.label,
+        name=name,
+        features=layer.features([row]),
+    )
     ground = level.ground_in_the_way(layer.shapes[row] or shapely.Point())
     if shapely.dwithin(shape, space.shape, REACH) and not shapely.dwithin(shape, space.built, 0):
         raise WalledOffError(
-            f"{where}: it lies behind a wall, or in a gap too narrow to stand in. Open a way to "
-            f"it, or move it.{ground}"
+            "{where}: it lies behind a wall, or in a gap too narrow to stand in. Open a way to it, "
+            "or move it.{ground}",
+            where=where,
+            ground=ground,
         )
     raise InputError(
-        f"{where}: it lies outside the area, inside an obstacle, or in a gap too narrow to stand "
-        f"in. Move it onto the walkable space.{ground}"
+        "{where}: it lies outside the area, inside an obstacle, or in a gap too narrow to stand "
+        "in. Move it onto the walkable space.{ground}",
+        where=where,
+        ground=ground,
     )
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import shapely
 
 from ..computing.polygons import less, polygons_of
-from ..errors import InputError, NoOneWalksError, some_of
+from ..errors import InputError, NoOneWalksError
 from ..feedback import Feedback
 from ..inputs.fields import find_field
 from ..inputs.layers import Layer
+from ..messages import Caution, Note, Phrase, some_of
 from .connectors import LIFT, Connector, read_connectors
 from .floors import Drawn, Outline, lay_out
 from .ground import Ground, grounds_by_level
@@ -58,8 +59,10 @@ def read_storeys(
     outdoors = find_field(area.frame, field) is None
     if outdoors and drawn.ground is None:
         raise InputError(
-            f"{area.label} has no field '{field}'. Draw a polygon for each floor, with its level "
-            "in that field, or give a ground layer that has bridges or underpasses."
+            "{layer} has no field '{field}'. Draw a polygon for each floor, with its level in that "
+            "field, or give a ground layer that has bridges or underpasses.",
+            layer=area.label,
+            field=field,
         )
     outlines = {STREET_LEVEL: street} if outdoors else _floors(area, field, street)
     grounds: dict[int, Ground] = {}
@@ -105,7 +108,9 @@ def _floors(area: Layer, field: str, street: Outline) -> dict[int, Outline]:
     outlines = {}
     for level in sorted({level for row in on for level in row}):
         shape, holes = outline_of(area.shapes[[level in row for row in on]])
-        outlines[level] = Outline(shape, holes, f"{area.label}, on level {level},")
+        outlines[level] = Outline(
+            shape, holes, Phrase("{layer}, on level {level},", layer=area.label, level=level)
+        )
     main = main_level(outlines)
     margin = less(street.shape, outline_of(area.shapes)[0])[0]
     if margin.area > 1:
@@ -114,14 +119,16 @@ def _floors(area: Layer, field: str, street: Outline) -> dict[int, Outline]:
     return outlines
 
 
-def _decks(grounds: Mapping[int, Ground], label: str) -> dict[int, Outline]:
+def _decks(grounds: Mapping[int, Ground], label: Phrase) -> dict[int, Outline]:
     """Above and below the street, there is a floor only where the ground has one."""
     walked = [surface for surface in SURFACES if surface not in CLOSED]
     found = {}
     for level, ground in grounds.items():
         shape, holes = outline_of(ground.shapes_of(*walked))
         if level != STREET_LEVEL and shape.area >= _SMALLEST_DECK:
-            found[level] = Outline(shape, holes, f"{label}, on level {level},")
+            found[level] = Outline(
+                shape, holes, Phrase("{layer}, on level {level},", layer=label, level=level)
+            )
     return found
 
 
@@ -133,20 +140,30 @@ def _levels_of(
         if find_field(layer.frame, field):
             _refuse_blanks(layer, field, on)
         else:
-            feedback.warn(no_level_field(layer, field, f"all of it is on level {main}"))
+            feedback.warn(
+                no_level_field(layer, field, Phrase("all of it is on level {main}", main=main))
+            )
     return [row or [main] for row in on]
 
 
-def no_level_field(layer: Layer, field: str, outcome: str) -> str:
-    return f"{layer.label} has no field '{field}', so {outcome}. If that is wrong, add the field."
+def no_level_field(layer: Layer, field: str, outcome: Phrase) -> Caution:
+    return Caution(
+        "{layer} has no field '{field}', so {outcome}. If that is wrong, add the field.",
+        layer=layer.label,
+        field=field,
+        outcome=outcome,
+    )
 
 
 def _refuse_blanks(layer: Layer, field: str, on: list[list[int]]) -> None:
     blank = [row for row in layer.present if not on[row]]
     if blank:
         raise InputError(
-            f"{layer.label}: '{field}' is blank in {layer.features(blank)}. Give each feature its "
-            "level, or several, such as '0;1' or '1-5'."
+            "{layer}: '{field}' is blank in {features}. Give each feature its level, or several, "
+            "such as '0;1' or '1-5'.",
+            layer=layer.label,
+            field=field,
+            features=layer.features(blank),
         )
 
 
@@ -161,8 +178,11 @@ def _within(
     ]
     if cut:
         feedback.info(
-            f"{layer.label}: these features reach the edge of the area, and are not used: "
-            f"{layer.features(cut)}."
+            Note(
+                "{layer}: these features reach the edge of the area, and are not used: {features}.",
+                layer=layer.label,
+                features=layer.features(cut),
+            )
         )
     return [connector for connector, own in zip(connectors, inside) if own]
 
@@ -173,15 +193,27 @@ def _joined(
     levels, mouths = dict(storeys.levels), []
     for connector in storeys.connectors:
         for level in connector.levels:
-            where = f"{layer.label}: {connector.title} ({layer.features([connector.row])}) ends on"
+            where = Phrase(
+                "{layer}: {title} ({features}) ends on",
+                layer=layer.label,
+                title=connector.title,
+                features=layer.features([connector.row]),
+            )
             if level not in levels:
                 raise InputError(
-                    f"{where} level {level}, which has no floor. The levels are "
-                    f"{some_of(levels, 12)}. Correct its levels, or draw that floor."
+                    "{where} level {level}, which has no floor. The levels are {levels}. Correct "
+                    "its levels, or draw that floor.",
+                    where=where,
+                    level=level,
+                    levels=some_of(levels, 12),
                 )
             floor = levels[level].space.standing_room
             if connector.kind == LIFT and not floor.dwithin(connector.shape, LIFT_REACH):
-                raise InputError(f"{where} no floor on level {level}. Move it to the lift's door.")
+                raise InputError(
+                    "{where} no floor on level {level}. Move it to the lift's door.",
+                    where=where,
+                    level=level,
+                )
     drawn = [m for own in storeys.connectors if own.kind != LIFT for m in mouths_of(own)]
     for number, storey in storeys.levels.items():
         own = [mouth for mouth in drawn if mouth.level == number]

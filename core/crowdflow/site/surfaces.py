@@ -7,6 +7,7 @@ from typing import Union
 
 from ..errors import InputError, check_number
 from ..io.values import Item, name_key, named_numbers
+from ..messages import Phrase
 
 SURFACE, LEVEL, TRAFFIC, WEIGHT, CYCLE, GREEN_TIME = (
     *("surface", "level", "traffic", "weight", "cycle", "green"),
@@ -56,10 +57,13 @@ def read_surface_weights(given: SurfaceWeights) -> dict[str, float]:
     own = {name_key(name): weight for name, weight in (given or {}).items()}
     for name, weight in own.items():
         if name not in WEIGHTS:
-            cause = "no one walks on" if name in CLOSED else "is not a surface"
+            cause = Phrase("no one walks on") if name in CLOSED else Phrase("is not a surface")
             raise InputError(
-                f"The surface weights name '{name}', which {cause}. Give weights to any of: "
-                f"{', '.join(WEIGHTS)}."
+                "The surface weights name '{name}', which {cause}. Give weights to any of: "
+                "{surfaces}.",
+                name=name,
+                cause=cause,
+                surfaces=", ".join(WEIGHTS),
             )
         check_number(f"The weight of '{name}'", weight, 1, HEAVIEST)
     return {**WEIGHTS, **own}
@@ -68,7 +72,8 @@ def read_surface_weights(given: SurfaceWeights) -> dict[str, float]:
 def _weight_in(item: Item) -> tuple[str, float]:
     if item.number is None or item.per_cent:
         raise InputError(
-            f"The surface weights have the part '{item.written}'. Write a surface and its weight, "
-            "such as 'green:3, carriageway:30'."
+            "The surface weights have the part '{written}'. Write a surface and its weight, such "
+            "as 'green:3, carriageway:30'.",
+            written=item.written,
         )
     return item.name, item.number

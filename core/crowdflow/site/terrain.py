@@ -13,6 +13,7 @@ from ..feedback import Feedback
 from ..inputs.layers import Layer
 from ..io.rasters import Grid, read_onto
 from ..io.values import DEGREES, SPEED
+from ..messages import Caution
 from ..network.pace import SLOPE_BOUNDS, SLOPE_CONSTANT, STAIR_FACTORS
 from .features import optional_numbers
 from .ground import Ground
@@ -63,20 +64,28 @@ def read_slopes(
     walked, unknown = grid.covered_by(floor), np.isnan(gradient).any(axis=-1)
     if unknown[walked].mean() > 0.5:
         raise InputError(
-            f"The elevation raster has no values for {unknown[walked].mean():.0%} of the walkable "
-            "space. Choose a raster that covers the area, or check its CRS."
+            "The elevation raster has no values for {share:.0%} of the walkable space. Choose a "
+            "raster that covers the area, or check its CRS.",
+            share=unknown[walked].mean(),
         )
     if unknown[walked].any():
         feedback.warn(
-            f"The elevation raster gives no slope for {unknown[walked].mean():.1%} of the "
-            "walkable space. That part is treated as flat."
+            Caution(
+                "The elevation raster gives no slope for {share:.1%} of the walkable space. That "
+                "part is treated as flat.",
+                share=unknown[walked].mean(),
+            )
         )
     gradient[unknown] = 0.0
     steep = np.hypot(*gradient[walked].T) > (1 - SLOPE_BOUNDS[0]) / SLOPE_CONSTANT
     if steep.any():
         feedback.warn(
-            f"{steep.mean():.1%} of the walkable space is steeper than 25°. People climb it at a "
-            "quarter of their speed. Use a terrain model in metres, without buildings and trees."
+            Caution(
+                "{share:.1%} of the walkable space is steeper than 25°. People climb it at a "
+                "quarter of their speed. Use a terrain model in metres, without buildings and "
+                "trees.",
+                share=steep.mean(),
+            )
         )
     return Slopes(gradient[::-1].astype(np.float32), cell)
 
@@ -89,8 +98,10 @@ def slow_zones(layer: Layer) -> list[Zone]:
     blank = layer.present[np.isnan(speed)[layer.present] & np.isnan(factor)[layer.present]]
     if len(blank):
         raise InputError(
-            f"{layer.label} has features with neither a 'speed' (m/s) nor a 'factor' (a share of "
-            f"each person's speed): {layer.features(blank)}. Give one of the two."
+            "{layer} has features with neither a 'speed' (m/s) nor a 'factor' (a share of each "
+            "person's speed): {features}. Give one of the two.",
+            layer=layer.label,
+            features=layer.features(blank),
         )
     factor, speed = np.where(np.isnan(speed), factor, np.inf), np.nan_to_num(speed, nan=np.inf)
     return [
@@ -112,8 +123,10 @@ def stairs(layer: Layer) -> list[Zone]:
     blank = layer.present[np.isnan(bearing[layer.present])]
     if len(blank):
         raise InputError(
-            f"{layer.label}: 'up' is blank in {layer.features(blank)}. Give the direction in "
-            "which the stair rises, in degrees clockwise from north."
+            "{layer}: 'up' is blank in {features}. Give the direction in which the stair rises, in "
+            "degrees clockwise from north.",
+            layer=layer.label,
+            features=layer.features(blank),
         )
     limits = [optional_numbers(layer, f"speed_{way}", 0.05, 4, SPEED) for way in ("up", "down")]
     factors = np.where(np.isnan(limits), np.array(STAIR_FACTORS)[:, None], np.inf)

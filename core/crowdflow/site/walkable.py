@@ -11,6 +11,7 @@ import shapely
 from ..computing.polygons import less, polygons_of
 from ..errors import NoOneWalksError
 from ..inputs.layers import LINES, Layer
+from ..messages import Phrase
 
 CLEARANCE = 0.2
 """No one's centre comes nearer to a wall than this, so a gap must be wider than twice as much."""
@@ -143,13 +144,15 @@ def outline_of(shapes: np.ndarray) -> tuple[shapely.Geometry, shapely.Geometry]:
 
 
 def walkable_space(
-    outline: shapely.Geometry, closed: shapely.Geometry, label: str, clearance: float = CLEARANCE
+    outline: shapely.Geometry, closed: shapely.Geometry, label: Phrase, clearance: float = CLEARANCE
 ) -> Walkable:
     """The outline less what is closed. ``label`` names the area in a message."""
     space = Walkable(outline, polygons_of(np.array([outline.difference(closed)])), clearance)
     if space.core.is_empty:
         raise NoOneWalksError(
-            f"{label} has no walkable space wider than {2 * CLEARANCE:g} m. Check that its CRS is "
-            "right, and that it is not covered by obstacles, water, rails or barriers."
+            "{layer} has no walkable space wider than {metres:g} m. Check that its CRS is right, "
+            "and that it is not covered by obstacles, water, rails or barriers.",
+            layer=label,
+            metres=2 * CLEARANCE,
         )
     return space

@@ -57,11 +57,18 @@ def build_walls(core: shapely.Geometry, origin: np.ndarray, clearance: float = C
     return Walls(edges, before, first, listed, cell, columns, rows, clearance, parts, boxes)
 
 
-@kernel
 def index_lines(
     edges: np.ndarray, cell: float, columns: int, rows: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """List, for each cell, the edges that can be felt from somewhere in it."""
+    ordered = np.sort(_cells_and_edges(edges, cell, columns, rows))
+    first = np.searchsorted(ordered // max(len(edges), 1), np.arange(rows * columns + 1))
+    return first.astype(np.int32), (ordered % max(len(edges), 1)).astype(np.int32)
+
+
+@kernel
+def _cells_and_edges(edges: np.ndarray, cell: float, columns: int, rows: int) -> np.ndarray:
+    """Each such pair as one number."""
     keys = [0][:0]
     reach = SENSED + cell * 0.71
     for edge, (x0, y0, x1, y1) in enumerate(edges):
@@ -70,9 +77,7 @@ def index_lines(
                 dx, dy = away_from(edges, edge, (column + 0.5) * cell, (row + 0.5) * cell)
                 if dx * dx + dy * dy <= reach * reach:
                     keys.append((row * columns + column) * len(edges) + edge)
-    ordered = np.sort(np.array(keys))
-    first = np.searchsorted(ordered // max(len(edges), 1), np.arange(rows * columns + 1))
-    return first.astype(np.int32), (ordered % max(len(edges), 1)).astype(np.int32)
+    return np.array(keys)
 
 
 @inlined

@@ -15,6 +15,7 @@ from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.layers import LINES, POLYGONS, checked_layer, optional_layer
 from ..io.rasters import Grid, Raster
+from ..messages import Caution, Note, Phrase
 from ..network.step_integration import integration_in_steps
 from .sight import Screens, closed_space, outline_from, screens_of
 
@@ -55,8 +56,11 @@ def visibility(
     floor = polygons_of(outline.shapes)
     if shapely.area(outline.shapes[outline.present]).sum() > 1.2 * floor.area:
         feedback.warn(
-            f"{outline.label} has overlapping polygons, which are treated as one floor. Select "
-            "one storey."
+            Caution(
+                "{layer} has overlapping polygons, which are treated as one floor. Select one "
+                "storey.",
+                layer=outline.label,
+            )
         )
     reach = shapely.minimum_bounding_radius(floor) * 2.1 if view_distance is None else view_distance
     check_number("The view distance", reach, above=True)
@@ -71,12 +75,15 @@ def visibility(
     if not 2 < count <= _MOST_CELLS:
         finest = np.ceil(10 * grid.cell * np.sqrt(count / _MOST_CELLS)) / 10
         remedy = (
-            f"Use cells of {finest:g} m or more"
+            Phrase("Use cells of {finest:g} m or more", finest=finest)
             if count > 2
-            else "Use smaller cells, or check the obstacles"
+            else Phrase("Use smaller cells, or check the obstacles")
         )
         raise InputError(
-            f"The floor has {count:,} cells, and needs 3 to {_MOST_CELLS:,}. {remedy}."
+            "The floor has {count:,} cells, and needs 3 to {most_cells:,}. {remedy}.",
+            count=count,
+            most_cells=_MOST_CELLS,
+            remedy=remedy,
         )
 
     screens, sees = screens_of(solid, walls, floor), np.zeros((count, -(-count // 64)), np.uint64)
@@ -103,8 +110,10 @@ def visibility(
     seen, reached, depth = totals.T
     if (reached < count).any():
         feedback.info(
-            "Some cells are closed off from others. The depth of a cell counts only the cells "
-            "that can be reached from it."
+            Note(
+                "Some cells are closed off from others. The depth of a cell counts only the cells "
+                "that can be reached from it."
+            )
         )
 
     def raster(values: np.ndarray, unit: str) -> Raster:

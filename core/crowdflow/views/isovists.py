@@ -9,9 +9,10 @@ import shapely
 from ..computing.compiled import kernel, on_all_cores
 from ..computing.polygons import polygons_of
 from ..errors import InputError, check_number
-from ..feedback import Feedback, Serious, Stage
+from ..feedback import Feedback, Stage
 from ..inputs.fields import with_fields
 from ..inputs.layers import LINES, POINTS, POLYGONS, checked_layer, optional_layer
+from ..messages import Refusal, Serious
 from .sight import Screens, closed_space, outline_from, screens_of
 
 MEASURES = (
@@ -49,8 +50,9 @@ def isovists(
     eyes = checked_layer(points, "viewpoints", [POINTS], feedback)
     if (several := shapely.get_num_geometries(eyes.shapes) > 1).any():
         raise InputError(
-            f"{eyes.label} has features with several points ({eyes.features(several)}). Split "
-            "them into single points."
+            "{layer} has features with several points ({features}). Split them into single points.",
+            layer=eyes.label,
+            features=eyes.features(several),
         )
     walls = optional_layer(obstacles, "obstacles", [POLYGONS, LINES], feedback, eyes.crs)
     outline = optional_layer(area, "study area", [POLYGONS], feedback, eyes.crs)
@@ -65,13 +67,15 @@ def isovists(
         blind |= ~shapely.contains_properly(floor, eyes.shapes)
     blind, rows = eyes.present[blind[eyes.present]], eyes.present[~blind[eyes.present]]
     if len(blind):
-        message = (
-            f"{eyes.label} has points inside a building, on a wall, or outside the area "
-            f"({eyes.features(blind)}). They get no isovist. Move them into open space."
+        message = Refusal(
+            "{layer} has points inside a building, on a wall, or outside the area ({features}). "
+            "They get no isovist. Move them into open space.",
+            layer=eyes.label,
+            features=eyes.features(blind),
         )
         if not len(rows):
             raise InputError(message)
-        feedback.warn(Serious(message))
+        feedback.warn(Serious("{message}", message=message))
 
     screens, xy = screens_of(solid, walls, floor), shapely.get_coordinates(eyes.shapes[rows])
     shapes, measures = (

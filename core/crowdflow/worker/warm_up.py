@@ -1,23 +1,86 @@
-"""Compiles every kernel by running each analysis once on a tiny scene."""
+"""Compiles every kernel that is not cached, by running each analysis once on a tiny scene.
+
+numba compiles on one thread, so the parts are shared among processes, which meet in the cache.
+"""
 
 from __future__ import annotations
 
-import warnings
+import gc
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import geopandas as gpd
+import numba
+import numpy as np
 import pandas as pd
 import shapely
 
 import crowdflow
 
+from ..computing.kernel_cache import remove_unusable
+from ..computing.side_by_side import SideBySide
+from ..feedback import Feedback, Unheard
+from ..messages import Caution
 from ..simulation.models import MODELS
+from ..simulation.stepping.neighbours import new_neighbours
+from ..simulation.stepping.walkers import WALKER
 
 
 def _layer(*shapes: shapely.Geometry, **columns: object) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=list(shapes), crs="EPSG:32631")
 
 
-def _storeys(area: gpd.GeoDataFrame, crowd: gpd.GeoDataFrame, door: gpd.GeoDataFrame) -> None:
+_ARMS = [shapely.LineString([(0, 0), end]) for end in ((40, 0), (0, 40), (-40, 0))]
+_STREETS = _layer(*_ARMS, ped_day=[5000.0] * 3)
+_POINTS = _layer(shapely.Point(5, 2), shapely.Point(-3, 5))
+_AREA, _KIOSK = _layer(shapely.box(-10, -10, 10, 10)), _layer(shapely.box(-1, -1, 1, 1))
+_CROWD, _DOOR = _AREA.assign(count=40), _layer(shapely.LineString([(10, 0), (10, 1)]))
+_GATES = _layer(shapely.LineString([(-10, 0), (-10, 2)]), *_DOOR.geometry, gate=["A", "B"])
+_TRIPS = pd.DataFrame({"origin": ["A"], "destination": ["B"], "count": [3]})
+_simulate = partial(crowdflow.simulate, _AREA, _GATES, _TRIPS, _KIOSK, 1)
+
+
+def _walking(quiet: Feedback) -> None:
+    _simulate(ground=_layer(shapely.box(2, -10, 6, 10), surface=["green"]), feedback=quiet)
+    crowdflow.evacuate(_AREA, _POINTS, _GATES, _KIOSK, method="wayfinding", feedback=quiet)
+    crowdflow.evacuate(_AREA, _CROWD, _DOOR, _KIOSK, feedback=quiet)
+
+
+def _stepping(quiet: Feedback) -> None:
+    """What a simulation needs only once it has its routes, which take the longest to compile."""
+    positions = _layer(*_POINTS.geometry, id=1, t=[0.0, 5.0])
+    recorded = crowdflow.import_trajectories(positions, feedback=quiet)
+    crowdflow.measure_trajectories(recorded, feedback=quiet)
+    no_one = np.zeros(0, WALKER)
+    for model in MODELS.values():
+        model.move(no_one, new_neighbours(1, model.neighbours), model.parameters, model.step, 0, 0)
+
+
+def _networks(quiet: Feedback) -> None:
+    crowdflow.segment_map(_STREETS, feedback=quiet)
+    crowdflow.network_integration(_STREETS, axial=True, feedback=quiet)
+    crowdflow.reach(_STREETS, feedback=quiet)
+    crowdflow.od_betweenness(_STREETS, _POINTS, _POINTS, feedback=quiet)
+    crowdflow.od_matrix(_STREETS, _AREA, feedback=quiet)
+    for kind in ("walking", "straight"):
+        crowdflow.angular_betweenness(_STREETS, radius_type=kind, feedback=quiet)
+        crowdflow.attraction_reach(_STREETS, _POINTS, radius_type=kind, feedback=quiet)
+
+
+def _trips(quiet: Feedback) -> None:
+    bend = _layer(shapely.LineString([(0, 0), (300, 0), (300, 30), (0, 30)]))
+    crowdflow.propose_links(bend, budget=200, feedback=quiet)
+    crowdflow.critical_links(bend, dead_ends=0, feedback=quiet)
+
+
+def _models(quiet: Feedback) -> None:
+    for model in MODELS:
+        _simulate(model=model, attractors=_POINTS, feedback=quiet)
+    crowdflow.crowding_forces(_AREA, _POINTS, duration=1, feedback=quiet)
+
+
+def _storeys(quiet: Feedback) -> None:
     ways = _layer(
         shapely.LineString([(0, -6), (6, -6)]),
         shapely.Point(0, 9),
@@ -26,46 +89,56 @@ def _storeys(area: gpd.GeoDataFrame, crowd: gpd.GeoDataFrame, door: gpd.GeoDataF
         to_level=0,
         width=1.2,
     )
-    floors = area.assign(level="0;1")
-    crowdflow.evacuate(
-        floors, crowd.assign(level=1), door.assign(level=0), connectors=ways, cell_size=0
+    floors, crowd, door = _AREA.assign(level="0;1"), _CROWD.assign(level=1), _DOOR.assign(level=0)
+    crowdflow.evacuate(floors, crowd, door, connectors=ways, cell_size=0, feedback=quiet)
+
+
+def _views(quiet: Feedback) -> None:
+    crowdflow.isovists(_POINTS, _KIOSK, feedback=quiet)
+    crowdflow.visibility(_AREA, _KIOSK, 4, feedback=quiet)
+
+
+def _routes(quiet: Feedback) -> None:
+    crowdflow.catchments(_STREETS, _POINTS, attractions=_POINTS, feedback=quiet)
+    crowdflow.routes(_STREETS, _POINTS, _POINTS, feedback=quiet)
+
+
+def _comparison(quiet: Feedback) -> None:
+    short_cut = {"A": {"new_streets": _layer(shapely.LineString([(40, 0), (0, 40)]))}}
+    crowdflow.compare_alternatives(
+        _STREETS,
+        None,
+        _POINTS,
+        _AREA,
+        short_cut,
+        duration=60,
+        replications=2,
+        count_model="pooled",
+        feedback=quiet,
     )
+
+
+_ROUNDS = (
+    (_walking, _stepping, _networks, _trips, _views, _routes),
+    (_storeys, _models, _comparison),
+)
+"""The longest first. The second round builds on the first, and would else compile it again."""
+
+
+class _Printed(Feedback):
+    def warn(self, message: Caution) -> None:
+        sys.stdout.write(f"{message}\n")
+
+
+def _run_part(parts: Sequence[Callable[[Feedback], None]], number: int, *_place: object) -> None:
+    gc.set_threshold(100_000)  # the compiler makes millions of objects, and keeps most of them
+    numba.set_num_threads(1)  # or a part with replications would start helpers of its own
+    parts[number](Unheard())
 
 
 def warm_up() -> None:
-    warnings.simplefilter("ignore", crowdflow.CrowdflowWarning)
-    arms = [shapely.LineString([(0, 0), end]) for end in ((40, 0), (0, 40), (-40, 0))]
-    streets = _layer(*arms, ped_day=[5000.0] * 3)
-    points = _layer(shapely.Point(5, 2), shapely.Point(-3, 5))
-    area, kiosk = _layer(shapely.box(-10, -10, 10, 10)), _layer(shapely.box(-1, -1, 1, 1))
-    crowdflow.angular_betweenness(streets)
-    crowdflow.network_integration(streets, axial=True)
-    crowdflow.reach(streets)
-    crowdflow.angular_betweenness(streets, radius_type="straight")
-    crowdflow.catchments(streets, points, attractions=points)
-    crowdflow.routes(streets, points, points)
-    crowdflow.isovists(points, kiosk)
-    crowdflow.visibility(area, kiosk, 4)
-    bend = _layer(shapely.LineString([(0, 0), (300, 0), (300, 30), (0, 30)]))
-    crowdflow.propose_links(bend, budget=200)
-    crowdflow.critical_links(bend, dead_ends=0)
-    crowdflow.od_betweenness(streets, points, points)
-    for radius_type in ("walking", "straight"):
-        crowdflow.attraction_reach(streets, points, radius_type=radius_type)
-    gates = crowdflow.od_matrix(streets, area).gates
-    trips = pd.DataFrame({"origin": ["G1"], "destination": ["G2"], "count": [3]})
-    for model in MODELS:
-        walked = crowdflow.simulate(area, gates, trips, kiosk, 1, model=model, attractors=points)
-    lawn = _layer(shapely.box(2, -10, 6, 10), surface=["green"])
-    crowdflow.simulate(area, gates, trips, kiosk, 1, ground=lawn)
-    short_cut = {"A": {"new_streets": _layer(shapely.LineString([(40, 0), (0, 40)]))}}
-    crowdflow.compare_alternatives(
-        streets, None, points, area, short_cut, duration=60, replications=2, count_model="pooled"
-    )
-    crowdflow.measure_trajectories(walked.trajectories)
-    crowdflow.evacuate(area, points, gates, kiosk, method="wayfinding")
-    crowd, door = area.assign(count=40), _layer(shapely.LineString([(10, 0), (10, 1)]))
-    crowdflow.evacuate(area, crowd, door, kiosk)
-    _storeys(area, crowd, door)
-    crowdflow.segment_map(streets)
-    crowdflow.crowding_forces(area, points, duration=1)
+    """For a process that ends afterwards."""
+    remove_unusable()
+    for parts in _ROUNDS:
+        here = partial(_run_part, parts)
+        list(SideBySide(_run_part, (parts,), here, len(parts), _Printed(), known_to_be_long=True))

@@ -54,7 +54,9 @@ def _crs(header: dict) -> CRS | None:
         except CRSError:
             continue
     if any(header["crs"]):
-        raise InputError(f"The CRS of '{header['name']}' is not understood. Reproject the layer.")
+        raise InputError(
+            "The CRS of '{name}' is not understood. Reproject the layer.", name=header["name"]
+        )
     return None
 
 

@@ -94,3 +94,19 @@ def test_speed_limits_are_read_as_written_and_gaps_are_counted(log):
     assert "not a speed in 2 of 4 rows, which get the default of 25" in log.warnings
     assert list(found["LaneCount"]) == [2, 0, 1, 1] and np.isnan(found["lanes"][1])
     assert set(found["RoadClass"]) == {"primary"}
+
+
+@pytest.mark.parametrize("odd", ["3;4", "-1", "many"])
+def test_a_number_of_floors_that_cannot_be_read_is_named_and_gets_the_median(odd, log):
+    blocks = BLOCKS.assign(levels=[odd] + ["3"] * 15)
+    found = crowdflow.predictors(STREETS, buildings=blocks, fields=["FSI_500"], feedback=log)
+    assert found["FSI_500"][7] == pytest.approx(1.92) and f"feature 0 ('{odd}')" in log.warnings
+
+
+def test_fields_without_any_number_are_left_out_unless_they_were_chosen(log):
+    streets, blocks = STREETS.assign(lanes="2;3"), BLOCKS.assign(levels="3;4")
+    found = crowdflow.predictors(streets, buildings=blocks, feedback=log)
+    assert not {"FSI_500", "LaneCount"} & set(found) and "GSI_500" in found
+    assert "'3;4'" in log.warnings and "'2;3'" in log.warnings
+    with pytest.raises(crowdflow.InputError, match="'lanes' is not a number"):
+        crowdflow.predictors(streets, lanes_field="lanes")

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg, optimize
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback
+from ...messages import Caution, Phrase, some_of
 from .pieces import Pieces
 from .placing import Sites
 from .process import LOCAL_PARTS, SPOT, Likeness, Prior
@@ -95,8 +96,11 @@ def adapt(prior: Prior, pieces: Pieces, sites: Sites, feedback: Feedback) -> Ada
         return unadapted(prior, pieces)
     if len(used) > MOST_SITES:
         raise InputError(
-            f"{sites.layer.label} has {len(used):,} counts, and the limit is {MOST_SITES:,}. Give "
-            "one mean for each site, or estimate one part of the city at a time."
+            "{layer} has {count:,} counts, and the limit is {most_sites:,}. Give one mean for each "
+            "site, or estimate one part of the city at a time.",
+            layer=sites.layer.label,
+            count=len(used),
+            most_sites=MOST_SITES,
         )
     likeness = Likeness(pieces, sites.weights(prior.logs)[used])
     parts, values = likeness.among_sites(), likeness.sites @ prior.values
@@ -168,18 +172,32 @@ def _name_odd_counts(
     pairs = np.argwhere(together & (residuals[:, None] - residuals > allowed))
     if len(pairs):
         named = some_of(
-            " against ".join(f"{layer.features([s])} ({sites.count[s]:,.0f})" for s in used[pair])
-            for pair in pairs
+            Phrase(
+                "{one} ({more:,.0f}) against {other} ({fewer:,.0f})",
+                one=layer.features([one]),
+                more=sites.count[one],
+                other=layer.features([other]),
+                fewer=sites.count[other],
+            )
+            for one, other in used[pairs]
         )
         feedback.warn(
-            f"{layer.label}: these counts are of nearly the same place, and contradict each "
-            f"other: {named}. The estimate lies between them. Check when and what they counted, "
-            "or remove one."
+            Caution(
+                "{layer}: these counts are of nearly the same place, and contradict each other: "
+                "{named}. The estimate lies between them. Check when and what they counted, or "
+                "remove one.",
+                layer=layer.label,
+                named=named,
+            )
         )
     odd = np.setdiff1d(np.flatnonzero(np.abs(surprise) > _DOUBTFUL), pairs)
     if len(odd):
         feedback.warn(
-            f"{layer.label} has counts that are far from what the other counts suggest "
-            f"({layer.features(used[odd])}). Such a count sets the estimate on its own street, "
-            "and has little effect elsewhere. Check that it is correct."
+            Caution(
+                "{layer} has counts that are far from what the other counts suggest ({features}). "
+                "Such a count sets the estimate on its own street, and has little effect "
+                "elsewhere. Check that it is correct.",
+                layer=layer.label,
+                features=layer.features(used[odd]),
+            )
         )

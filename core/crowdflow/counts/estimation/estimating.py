@@ -9,13 +9,14 @@ from functools import cached_property
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from ...errors import InputError, check_number
-from ...feedback import Feedback, Serious, Stage
+from ...feedback import Feedback, Stage
 from ...inputs.fields import PED_DAY, PED_HIGH, PED_LOW, with_fields
 from ...inputs.layers import ANY_KIND, LINES, POLYGONS, checked_layer, optional_layer
 from ...io.tables import TableSource
+from ...messages import Caution, Note, Phrase, Serious, joined
 from ...network.drawing.segment_map import segment_map
 from ...network.road_classes import read_classes
 from ...network.segments import Segments, split_layer
@@ -30,10 +31,11 @@ from .survey import BUILDINGS, MARKETS, TRANSIT, survey
 from .tallies import CountFields, read_tallies
 
 ORDER_ONLY = Serious(
-    "There are no local counts, so the estimate shows only the order of the streets, from busy "
-    "to quiet. The numbers of people can all be several times too high or too low. The interval "
+    "There are no local counts, so the estimate shows only the order of the streets, from busy to "
+    "quiet. The numbers of people can all be several times too high or too low. The interval "
     "includes this error. To remove most of it, add five to ten local counts."
 )
+USUAL_COVERAGE = 0.8
 _AT_SITES = ("predicted", "low", "high", "status")
 
 
@@ -77,7 +79,7 @@ class Guess:
 
     def columns(self, coverage: float) -> dict[str, np.ndarray]:
         """By the segment map's rows. No one walks on a motorway."""
-        margin = stats.norm.ppf((1 + coverage) / 2) * np.hypot(self.error, ONE_DAY)
+        margin = special.ndtri((1 + coverage) / 2) * np.hypot(self.error, ONE_DAY)
         return {
             name: np.nan_to_num(self.town.on_rows(np.exp(self.logs + side * margin)))
             for name, side in ((PED_DAY, 0), (PED_LOW, -1), (PED_HIGH, 1))
@@ -117,7 +119,7 @@ def estimate_counts(
     class_field: str | None = None,
     unlinks: gpd.GeoDataFrame | None = None,
     model: AnyModelSource = POOLED,
-    coverage: float = 0.8,
+    coverage: float = USUAL_COVERAGE,
     match_distance: float = 40.0,
     proposals: int = 5,
     feedback: Feedback | None = None,
@@ -139,8 +141,9 @@ def estimate_counts(
     pooled = load_any_model(model)
     if not isinstance(pooled, PooledModel):
         raise InputError(
-            f"The model '{pooled.name}' is an equation that needs predictor fields. Use it in "
-            "'Predict counts', or choose a model that 'Estimate counts' wrote."
+            "The model '{name}' is an equation that needs predictor fields. Use it in 'Predict "
+            "counts', or choose a model that 'Estimate counts' wrote.",
+            name=pooled.name,
         )
     fields = CountFields(
         count=count_field,
@@ -162,6 +165,8 @@ def estimate_counts(
     table = gpd.GeoDataFrame(columns=[*_AT_SITES, "geometry"], crs=streets.crs)
     if own is not None and sites is not None:
         table = with_fields(counts, _at_sites(guess, sites, coverage), log)
+    elif counts is not None:  # an empty layer, whose fields it keeps all the same
+        table = with_fields(counts, {name: table[name] for name in _AT_SITES}, log)
     if sites is not None:
         counted = sites.layer.frame.iloc[sites.fitted]
         pooled = replace(pooled, tallies=counted if len(counted) else None)
@@ -174,11 +179,11 @@ def own_tallies(
 ) -> gpd.GeoDataFrame | None:
     if counts is None and fields.count:
         raise InputError(
-            f"The count field '{fields.count}' is chosen, but no counts layer. Choose that layer "
-            "too."
+            "The count field '{count}' is chosen, but no counts layer. Choose that layer too.",
+            count=fields.count,
         )
     if counts is not None and not len(counts):
-        feedback.warn("The counts layer is empty, so it is not used.")
+        feedback.warn(Caution("The counts layer is empty, so it is not used."))
     return read_tallies(counts, fields, feedback) if counts is not None and len(counts) else None
 
 
@@ -189,8 +194,11 @@ def with_tallies(
         return model
     if model.tallies is not None:
         feedback.warn(
-            f"The counts layer replaces the {len(model.tallies):,} counts in the model file. To "
-            "use both, put them all in the layer."
+            Caution(
+                "The counts layer replaces the {count:,} counts in the model file. To use both, "
+                "put them all in the layer.",
+                count=len(model.tallies),
+            )
         )
     return replace(model, tallies=tallies, match_distance=furthest)
 
@@ -201,12 +209,15 @@ def read_town(segments: gpd.GeoDataFrame, class_field: str | None, feedback: Fee
     kept = classes["walking"].to_numpy()[every.row] > 0
     if not kept.any():
         raise InputError(
-            f"{layer.label} holds only motorways. Choose a layer of streets where people can walk."
+            "{layer} holds only motorways. Choose a layer of streets where people can walk.",
+            layer=layer.label,
         )
     if not kept.all():
         feedback.info(
-            f"{every.length[~kept].sum() / 1000:,.1f} km of the lines are motorways, and get no "
-            "pedestrians."
+            Note(
+                "{km:,.1f} km of the lines are motorways, and get no pedestrians.",
+                km=every.length[~kept].sum() / 1000,
+            )
         )
     walked = replace(every, ends=every.ends[kept], nodes=every.nodes[kept], row=every.row[kept])
     pieces = cut_pieces(walked)
@@ -241,14 +252,20 @@ def guess_from(prior: Prior, town: Town, sites: Sites | None, feedback: Feedback
         kinds = pd.Series(sites.kind[sites.fitted]).value_counts()
         factor = np.exp(np.sqrt(np.average(variance, weights=pieces.lines.length * np.exp(logs))))
         feedback.info(
-            f"Adapted to {len(sites.fitted):,} local counts ("
-            + ", ".join(f"{kind}: {number:,}" for kind, number in kinds.items())
-            + f"). The typical error on a busy street is now a factor of {factor:.1f}."
+            Note(
+                "Adapted to {count:,} local counts ({kinds}). The typical error on a busy street "
+                "is now a factor of {factor:.1f}.",
+                count=len(sites.fitted),
+                kinds=joined(f"{kind}: {number:,}" for kind, number in kinds.items()),
+                factor=factor,
+            )
         )
     return Guess(town, adapted, logs, np.sqrt(variance))
 
 
 def _at_sites(guess: Guess, sites: Sites, coverage: float) -> dict[str, np.ndarray]:
     predicted, low, high = sites.predicted(guess.logs, guess.error, coverage)
-    status = np.select([~sites.placed, np.isnan(sites.count)], ["no street", "predicted"], "fitted")
+    status = np.select(
+        [~sites.placed, np.isnan(sites.count)], [Phrase("no street"), "predicted"], "fitted"
+    )
     return dict(zip(_AT_SITES, (predicted, low, high, status.astype(object))))

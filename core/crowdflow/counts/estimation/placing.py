@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import shapely
-from scipy import sparse, stats
+from scipy import sparse, special
 
 from ...errors import check_number
 from ...feedback import Feedback
 from ...inputs.fields import COUNT
 from ...inputs.layers import LINES, POINTS, Layer, checked_layer
+from ...messages import Caution, Note
 from ...network.segments import Segments
 from ..matching import best_segments, on_junctions
 from .tallies import BEARING, BOTH, DIRECTION, JUNCTION, KIND, PAVEMENT, SHARE, STREET
@@ -59,7 +60,7 @@ class Sites:
         """Each count, and the ends of its interval, from the pieces' logarithms and errors."""
         count, error = self.expected(logs), self.weights(logs) @ errors
         spread = np.sqrt(error**2 + self.noise + 1 / (count + 0.5))
-        factor = np.exp(stats.norm.ppf((1 + coverage) / 2) * spread)
+        factor = np.exp(special.ndtri((1 + coverage) / 2) * spread)
         return count, count / factor, count * factor
 
     def expected(self, logs: np.ndarray) -> np.ndarray:
@@ -84,18 +85,32 @@ def place_counts(
     guessed = central & (kind == "") & np.isnan(bearing)
     if guessed.any():
         feedback.warn(
-            f"{layer.label} has counts that lie on a junction ({layer.features(guessed)}). Each "
-            "is read as the junction's total. If it counts one street, move it onto that street "
-            f"or give it a '{BEARING}'. If it is a total, set its '{KIND}' to {JUNCTION}."
+            Caution(
+                "{layer} has counts that lie on a junction ({features}). Each is read as the "
+                "junction's total. If it counts one street, move it onto that street or give it a "
+                "'{bearing}'. If it is a total, set its '{kind}' to {junction}.",
+                layer=layer.label,
+                features=layer.features(guessed),
+                bearing=BEARING,
+                kind=KIND,
+                junction=JUNCTION,
+            )
         )
     kind[guessed] = JUNCTION
     kind[kind == ""] = STREET
     lost = here[piece[here] < 0]
     if len(lost):
         feedback.warn(
-            f"{layer.label}: {len(lost):,} of {len(here):,} counts have no street within "
-            f"{furthest:g} m, and are left out: {layer.features(lost)}. Move them, check the CRS, "
-            "or raise the matching distance."
+            Caution(
+                "{layer}: {count:,} of {total:,} counts have no street within {furthest:g} m, and "
+                "are left out: {features}. Move them, check the CRS, or raise the matching "
+                "distance.",
+                layer=layer.label,
+                count=len(lost),
+                total=len(here),
+                furthest=furthest,
+                features=layer.features(lost),
+            )
         )
 
     one_side = np.isin(kind, (PAVEMENT, BOTH)) & has_pavements[piece]
@@ -108,8 +123,12 @@ def place_counts(
     alone = totals[ways[totals] == 1]
     if len(alone):
         feedback.info(
-            f"{layer.label} has junction counts where the streets have no junction "
-            f"({layer.features(alone)}). Each total is given to the one street that is there."
+            Note(
+                "{layer} has junction counts where the streets have no junction ({features}). Each "
+                "total is given to the one street that is there.",
+                layer=layer.label,
+                features=layer.features(alone),
+            )
         )
     # Whoever passes a junction uses two of its arms.
     part = share / 2.0 ** (1 * one_side + one_way + (ways > 1))

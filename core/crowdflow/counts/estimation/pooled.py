@@ -14,6 +14,7 @@ from pyproj.exceptions import CRSError
 
 from ...inputs.fields import COUNT
 from ...io.documents import Document, write_document
+from ...messages import Phrase
 from ..model import FORMAT, NEWEST
 from .process import Prior, Spread
 from .survey import ASSUMED, PREDICTORS
@@ -76,7 +77,7 @@ class PooledModel:
 def read_pooled(document: Document) -> PooledModel:
     fits, spread = tuple(map(_fit, document.parts("fits"))), document.part("spread")
     if len({frozenset(fit.coefficients) for fit in fits}) < 2 ** (len(PREDICTORS) - 1):
-        raise document.refusal("fits", "a list with one fit for each choice of layers")
+        raise document.refusal("fits", Phrase("a list with one fit for each choice of layers"))
     return PooledModel(
         name=document.text("name"),
         source=document.text("source"),
@@ -99,12 +100,12 @@ def _tallies(document: Document) -> gpd.GeoDataFrame:
     try:
         crs = CRS.from_wkt(document.text("crs"))
     except CRSError:
-        raise document.refusal("crs", "a CRS as WKT") from None
+        raise document.refusal("crs", Phrase("a CRS as WKT")) from None
     rows = []
     for site in document.parts("counts"):
         shape = shapely.from_wkt(site.text("geometry"), on_invalid="ignore")
         if shape is None:
-            raise site.refusal("geometry", "a point or a line as WKT")
+            raise site.refusal("geometry", Phrase("a point or a line as WKT"))
         row = {
             "feature": site.text("feature"),
             COUNT: site.number(COUNT, 0),
@@ -115,7 +116,7 @@ def _tallies(document: Document) -> gpd.GeoDataFrame:
         }
         rows.append(row)
     if not rows:
-        raise document.refusal("counts", "a list of at least one count")
+        raise document.refusal("counts", Phrase("a list of at least one count"))
     tallies = gpd.GeoDataFrame(rows, crs=crs).set_index("feature")
-    tallies.attrs["name"] = "in the model file"
+    tallies.attrs["name"] = Phrase("in the model file")
     return tallies

@@ -10,6 +10,7 @@ import shapely
 
 from ...feedback import Feedback, Stage
 from ...inputs.layers import Layer
+from ...messages import Note
 from ...network.all_pairs import all_pairs
 from ...network.attractions import reached_weight
 from ...network.centrality import choice_of
@@ -99,7 +100,11 @@ def _covers(buildings: Layer, lines: Segments, feedback: Feedback) -> bool:
     share = np.average(inside, weights=lines.length)
     if share < _COVERED:
         feedback.info(
-            f"{buildings.label} covers only {share:.0%} of the streets, so the counts are "
-            "estimated without it."
+            Note(
+                "{layer} covers only {share:.0%} of the streets, so the counts are estimated "
+                "without it.",
+                layer=buildings.label,
+                share=share,
+            )
         )
     return bool(share >= _COVERED)

@@ -9,12 +9,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback
 from ...inputs.fields import COUNT, find_field, is_blank, read_numbers, read_people, require_field
-from ...inputs.layers import LINES, POINTS, checked_layer
+from ...inputs.layers import LINES, POINTS, checked_layer, name_rows
 from ...io.tables import TableSource
 from ...io.values import DEGREES, as_text
+from ...messages import Caution, Note, Phrase, Refusal, some_of
 from ..profiles import hourly_shares
 
 STREET, JUNCTION, PAVEMENT, DIRECTION = "street", "junction", "pavement", "direction"
@@ -77,7 +78,7 @@ def read_tallies(
     return tallies
 
 
-def _texts(counts: pd.DataFrame, given: str | None, usual: str, label: str) -> list[str]:
+def _texts(counts: pd.DataFrame, given: str | None, usual: str, label: Phrase) -> list[str]:
     column = require_field(counts, given, label) if given else find_field(counts, usual)
     if column is None:
         return [""] * len(counts)
@@ -85,18 +86,28 @@ def _texts(counts: pd.DataFrame, given: str | None, usual: str, label: str) -> l
     return ["" if empty else as_text(value) for value, empty in zip(counts[column], blank)]
 
 
-def _kinds(counts: pd.DataFrame, field: str | None, label: str, feedback: Feedback) -> np.ndarray:
+def _kinds(
+    counts: pd.DataFrame, field: str | None, label: Phrase, feedback: Feedback
+) -> np.ndarray:
     texts = _texts(counts, field, KIND, label)
     known = {text: _kind_in(text) for text in dict.fromkeys(texts)}
     unknown = [f"'{text}'" for text, kind in known.items() if kind is None]
     if unknown:
-        message = (
-            f"{label}: '{field or KIND}' holds {some_of(unknown)}. Say what was counted with one "
-            f"of: {', '.join(KINDS)}."
+        message = Refusal(
+            "{layer}: '{field}' holds {unknown}. Say what was counted with one of: {kinds}.",
+            layer=label,
+            field=field or KIND,
+            unknown=some_of(unknown),
+            kinds=", ".join(KINDS),
         )
         if field:
             raise InputError(message)
-        feedback.warn(f"{message} In this run, these counts are read as if the field were blank.")
+        feedback.warn(
+            Caution(
+                "{message} In this run, these counts are read as if the field were blank.",
+                message=message,
+            )
+        )
     return np.array([known[text] or "" for text in texts], object)
 
 
@@ -110,7 +121,7 @@ def _kind_in(text: str) -> str | None:
     return found.pop() if len(found) == 1 else None if text else ""
 
 
-def _bearings(counts: pd.DataFrame, field: str | None, label: str) -> np.ndarray:
+def _bearings(counts: pd.DataFrame, field: str | None, label: Phrase) -> np.ndarray:
     texts = pd.Series(_texts(counts, field, BEARING, label), counts.index, object)
     named = texts.map(lambda text: _COMPASS.get(text.lower(), text))
     return read_numbers(
@@ -118,35 +129,46 @@ def _bearings(counts: pd.DataFrame, field: str | None, label: str) -> np.ndarray
     )
 
 
-def _shares(counts: pd.DataFrame, fields: CountFields, label: str, log: Feedback) -> np.ndarray:
+def _shares(counts: pd.DataFrame, fields: CountFields, label: Phrase, log: Feedback) -> np.ndarray:
     by_minute = np.repeat(hourly_shares(fields.profile, log), 60) / 60
     texts = np.array(_texts(counts, fields.period, HOURS, label), object)
     shares = np.empty(len(counts))
     for text in dict.fromkeys(texts):
         rows, hours = texts == text, text or (fields.hours or "").strip()
-        where = f"{label}: feature {counts.index[rows][0]}" if text else "'Hours counted'"
+        where = Phrase("'Hours counted'")
+        if text:
+            first = name_rows(counts, np.flatnonzero(rows)[:1])
+            where = Phrase("{layer}: {features}", layer=label, features=first)
         if fields.per_hour and not hours:
             raise InputError(
-                f"{label}: the counts are people an hour, but the hours are not given. Say when "
-                "they were taken, such as 8-18."
+                "{layer}: the counts are people an hour, but the hours are not given. Say when "
+                "they were taken, such as 8-18.",
+                layer=label,
             )
         minutes = _minutes(hours or "0-24", where)
         share = by_minute[minutes].sum()
         if share == 0:
             raise InputError(
-                f"{where} has the hours '{hours}', but the daily profile has no people in those "
-                "hours. Correct the hours, or the profile."
+                "{where} has the hours '{hours}', but the daily profile has no people in those "
+                "hours. Correct the hours, or the profile.",
+                where=where,
+                hours=hours,
             )
         shares[rows] = share * 60 / minutes.sum() if fields.per_hour else share
     if (shares < 0.999).any():
         log.info(
-            f"{label}: according to the daily profile, the counted hours hold {shares.min():.1%} "
-            f"to {shares.max():.1%} of a day's people."
+            Note(
+                "{layer}: according to the daily profile, the counted hours hold {least:.1%} to "
+                "{most:.1%} of a day's people.",
+                layer=label,
+                least=shares.min(),
+                most=shares.max(),
+            )
         )
     return shares
 
 
-def _minutes(text: str, where: str) -> np.ndarray:
+def _minutes(text: str, where: Phrase) -> np.ndarray:
     """Which minutes of the day lie in ``7-9, 16:30-18``."""
     minutes = np.zeros(24 * 60, bool)
     for part in re.split(r"[,;&+]|\band\b", text.lower()):
@@ -155,8 +177,10 @@ def _minutes(text: str, where: str) -> np.ndarray:
         begin, end = numbers.reshape(2, 2) @ [60, 1]
         if begin == end or max(begin, end) > len(minutes) or numbers[1::2].max() > 59:
             raise InputError(
-                f"{where} has the hours '{text}'. Give the start and the end on a 24-hour clock, "
-                "such as 7-19, or 7:30-9, 16-18."
+                "{where} has the hours '{text}'. Give the start and the end on a 24-hour clock, "
+                "such as 7-19, or 7:30-9, 16-18.",
+                where=where,
+                text=text,
             )
         minutes[np.arange(begin, end + len(minutes) * (end < begin)) % len(minutes)] = True
     return minutes

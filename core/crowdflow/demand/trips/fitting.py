@@ -12,6 +12,7 @@ import numpy as np
 
 from ...computing.compiled import hot, on_all_cores
 from ...feedback import Feedback, Stage
+from ...messages import Note
 from ...network.links import spatial_order
 from .graph import VIEWS, WalkGraph
 from .trees import Net, Reach, Trees, grow_trees
@@ -67,10 +68,14 @@ def fit_trips(graph: WalkGraph, people: np.ndarray, feedback: Feedback) -> Fitte
         ending += np.bincount(part["node"], part["trips"], len(pull))
     metres = max(people @ graph.length, 1e-9)
     feedback.info(
-        f"{sent.sum():,.0f} trips a day were fitted to the counts. They are "
-        f"{flow @ graph.length / max(sent.sum(), 1e-09):,.0f} m long on average, and explain "
-        f"{flow @ graph.length / metres:.0%} of all walking. The rest is treated as short walks "
-        "that stay on one street."
+        Note(
+            "{count:,.0f} trips a day were fitted to the counts. They are {metres:,.0f} m long on "
+            "average, and explain {share:.0%} of all walking. The rest is treated as short walks "
+            "that stay on one street.",
+            count=sent.sum(),
+            metres=flow @ graph.length / max(sent.sum(), 1e-09),
+            share=flow @ graph.length / metres,
+        )
     )
     return FittedTrips(graph, net, trees, people, local, ending)
 

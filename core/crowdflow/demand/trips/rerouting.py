@@ -9,6 +9,7 @@ import numpy as np
 
 from ...computing.compiled import hot, inlined, on_all_cores
 from ...feedback import Feedback, Stage
+from ...messages import Note
 from ...site.paving import USUAL_SPEED
 from .edits import Edit
 from .fitting import REACH, FittedTrips, load, send
@@ -61,8 +62,10 @@ def reroute(trips: FittedTrips, edit: Edit, feedback: Feedback) -> Rerouting:
         np.logical_or.reduceat(edit.touched[trees.branches["node"]], trees.first[:-1])
     )
     feedback.info(
-        f"{len(near) / len(trees.views):.0%} of the routes are near a change, and are searched "
-        "again."
+        Note(
+            "{count:.0%} of the routes are near a change, and are searched again.",
+            count=len(near) / len(trees.views),
+        )
     )
     shut = _local_walks(trips, np.flatnonzero(~edit.open))
     tallies = [

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback
 from ...inputs.fields import find_field, parse_numbers, read_numbers, require_field
 from ...inputs.layers import name_rows
 from ...io.values import name_key, yes_or_no
+from ...messages import Caution, Note, Phrase, some_of
 
 _HIGHEST = 30
 _STRUCTURES = (
@@ -22,7 +23,7 @@ _ON_THE_GROUND = ("building_passage", "covered", "passage", "avalanche_protector
 
 def find_levels(
     lines: pd.DataFrame,
-    label: str,
+    label: Phrase,
     feedback: Feedback,
     level_field: str | None = None,
     *,
@@ -38,8 +39,12 @@ def find_levels(
         odd = ~np.isnan(numbers) & ~_is_level(numbers)
         if odd.any():
             raise InputError(
-                f"{label}: '{level_field}' is not a level in {name_rows(lines, odd)}. "
-                f"Give whole numbers from -{_HIGHEST} to {_HIGHEST}, with 0 for the ground."
+                "{layer}: '{level_field}' is not a level in {features}. Give whole numbers from "
+                "-{highest} to {highest}, with 0 for the ground.",
+                layer=label,
+                level_field=level_field,
+                features=name_rows(lines, odd),
+                highest=_HIGHEST,
             )
         return np.nan_to_num(numbers).astype(np.int64)
 
@@ -51,33 +56,46 @@ def find_levels(
             used.append(name)
     layer = find_field(lines, "layer")
     if layer:
-        numbers, causes = parse_numbers(lines[layer])
-        odd = (causes != "") | ~np.isnan(numbers) & ~_is_level(numbers)
+        numbers, faults = parse_numbers(lines[layer])
+        odd = faults.astype(bool) | ~np.isnan(numbers) & ~_is_level(numbers)
         if odd.any():  # QGIS's 'Merge vector layers' writes layer names there
             feedback.warn(
-                f"{label}: the field '{layer}' is not read as a level in {odd.sum():,} rows, "
-                f"which hold {some_of(lines[layer][odd].unique(), 3)}."
+                Caution(
+                    "{layer}: the field '{field}' is not read as a level in {count:,} rows, which "
+                    "hold {values}.",
+                    layer=label,
+                    field=layer,
+                    count=odd.sum(),
+                    values=some_of(lines[layer][odd].unique(), 3),
+                )
             )
         level = np.where(_is_level(numbers) & (numbers != 0), numbers, level).astype(np.int64)
         used.append(layer)
     if announce and level.any():
         feedback.info(
-            f"{np.count_nonzero(level):,} lines are above or below the ground, according to "
-            f"{' and '.join(map(repr, used))}. They are not joined to lines that they cross on "
-            "other levels."
+            Note(
+                "{count:,} lines are above or below the ground, according to {fields}. They are "
+                "not joined to lines that they cross on other levels.",
+                count=np.count_nonzero(level),
+                fields=" and ".join(map(repr, used)),
+            )
         )
     return level
 
 
-def _marked(column: pd.Series, label: str, feedback: Feedback) -> np.ndarray:
+def _marked(column: pd.Series, label: Phrase, feedback: Feedback) -> np.ndarray:
     place, words = pd.factorize(column.astype(object))
     yes = (*_STRUCTURES, *(key for key in map(name_key, words) if key.strip("-0").isdigit()))
     answers = [yes_or_no(word, yes, _ON_THE_GROUND) for word in words]
     unknown = [repr(str(word)) for word, answer in zip(words, answers) if answer is None]
     if unknown:
         feedback.warn(
-            f"{label}: the field '{column.name}' holds {some_of(unknown, 3)}, which is read as "
-            "no. Write yes or no."
+            Caution(
+                "{layer}: the field '{name}' holds {values}, which is read as no. Write yes or no.",
+                layer=label,
+                name=column.name,
+                values=some_of(unknown, 3),
+            )
         )
     return np.array([*answers, False], bool)[place]
 

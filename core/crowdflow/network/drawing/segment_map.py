@@ -12,6 +12,7 @@ import shapely
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.layers import LINES, Layer, checked_layer
+from ...messages import Caution, Note
 from ..segments import components, split_layer
 from . import joining, parting, trimming
 from .draft import Draft
@@ -80,7 +81,13 @@ def segment_map(
 
     attributes = lines.drop(columns=lines.active_geometry_name).iloc[draft.row]
     junctions = np.flatnonzero(draft.degree > 2)
-    feedback.info(f"{len(lines):,} lines became {len(draft.row):,} segments.")
+    feedback.info(
+        Note(
+            "{count:,} lines became {segments:,} segments.",
+            count=len(lines),
+            segments=len(draft.row),
+        )
+    )
     return SegmentMap(
         layer.in_own_crs(attributes.reset_index(drop=True), draft.lines),
         _problem_layer(draft, layer, feedback),
@@ -100,8 +107,9 @@ def _alike(lines: gpd.GeoDataFrame) -> np.ndarray:
 def _require_pieces(draft: Draft, layer: Layer) -> None:
     if not len(draft.row):
         raise InputError(
-            f"{layer.label}: every line is shorter than the snapping tolerance or the stub "
-            "length. Lower those, or check the layer's CRS."
+            "{layer}: every line is shorter than the snapping tolerance or the stub length. Lower "
+            "those, or check the layer's CRS.",
+            layer=layer.label,
         )
 
 
@@ -130,16 +138,25 @@ def _problem_layer(draft: Draft, layer: Layer, feedback: Feedback) -> gpd.GeoDat
     log = pd.concat(draft.problems, ignore_index=True) if draft.problems else none
     if len(log):
         counts = ", ".join(f"{name}: {n:,}" for name, n in log["problem"].value_counts().items())
-        feedback.info(f"The streets were cleaned: {counts}. Run 'Segment map' to see each place.")
+        feedback.info(
+            Note(
+                "The streets were cleaned: {counts}. Run 'Segment map' to see each place.",
+                counts=counts,
+            )
+        )
     apart = (
         log["metres"][log["problem"].str.startswith("island")].sum()
         / shapely.length(layer.shapes[layer.present]).sum()
     )
     if apart > _USUAL_ISLANDS:
         feedback.warn(
-            f"{layer.label}: {apart:.0%} of the streets' length is not joined to the rest of the "
-            "network. If these streets should be joined, close the gaps. 'Segment map' marks "
-            "them as islands."
+            Caution(
+                "{layer}: {apart:.0%} of the streets' length is not joined to the rest of the "
+                "network. If these streets should be joined, close the gaps. 'Segment map' marks "
+                "them as islands.",
+                layer=layer.label,
+                apart=apart,
+            )
         )
     feature = pd.Series(layer.frame.index.to_flat_index()[log["row"]]).convert_dtypes()
     columns = {

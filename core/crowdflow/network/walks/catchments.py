@@ -12,9 +12,10 @@ import shapely
 
 from ...computing.compiled import on_all_cores
 from ...errors import InputError, check_choice, check_number
-from ...feedback import Feedback, Serious, Stage
+from ...feedback import Feedback, Stage
 from ...inputs.fields import find_field, read_weights
 from ...inputs.layers import ANY_KIND, Layer, checked_layer
+from ...messages import Serious
 from ..pace import Pace, at_pace
 from ..places import Places, attach
 from ..radii import MINUTES, WALKING, Radii, parse_radii
@@ -130,10 +131,13 @@ def _warn_of_far(layer: Layer, starts: Places, least: float, feedback: Feedback)
     if len(far):
         feedback.warn(
             Serious(
-                f"{layer.label} has origins that are far from any street ({layer.features(far)}), "
-                f"by up to {nearest[far].max():,.0f} m. That distance counts as part of each "
-                "walk, so a shorter radius gives no catchment. Move each origin to its entrance, "
-                "or draw the path that leads to it."
+                "{layer} has origins that are far from any street ({features}), by up to "
+                "{metres:,.0f} m. That distance counts as part of each walk, so a shorter radius "
+                "gives no catchment. Move each origin to its entrance, or draw the path that leads "
+                "to it.",
+                layer=layer.label,
+                features=layer.features(far),
+                metres=nearest[far].max(),
             )
         )
 

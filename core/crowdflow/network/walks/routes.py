@@ -14,6 +14,7 @@ from ...errors import InputError, check_choice, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.fields import DESTINATION, ORIGIN
 from ...inputs.layers import ANY_KIND, checked_layer
+from ...messages import Caution
 from ..pace import Pace, at_pace
 from ..places import Places, attach
 from ..radii import ANGULAR, METRES_A_MINUTE, MINUTES, WALKING
@@ -144,8 +145,9 @@ def _walks(
             sizes[0] += len(best)
             if sizes[0] > most:
                 raise InputError(
-                    f"The result would have more than {most:,} walks. Keep only the nearest "
-                    "destinations, or set a longest walk."
+                    "The result would have more than {most:,} walks. Keep only the nearest "
+                    "destinations, or set a longest walk.",
+                    most=most,
                 )
 
     on_all_cores(len(layers[0].present), lambda: new_search(net), work, feedback, 4)
@@ -154,14 +156,21 @@ def _walks(
     labels, owners = (np.concatenate([found[row][part] for row in rows]) for part in (0, 1))
     if not counts.all():
         feedback.warn(
-            f"{layers[0].label}: no destination can be reached from "
-            f"{layers[0].features(np.array(rows)[counts == 0])}. The result has no row for these "
-            "origins. Check that the streets are joined, and that the longest walk is long "
-            "enough."
+            Caution(
+                "{layer}: no destination can be reached from {features}. The result has no row for "
+                "these origins. Check that the streets are joined, and that the longest walk is "
+                "long enough.",
+                layer=layers[0].label,
+                features=layers[0].features(np.array(rows)[counts == 0]),
+            )
         )
     elif nearest is None and np.isinf(longest) and (counts < len(layers[1].present)).any():
         missing = (len(layers[1].present) - counts).sum()
-        feedback.warn(f"{missing:,} pairs have no route between them, and get no row.")
+        feedback.warn(
+            Caution(
+                "{missing:,} pairs have no route between them, and get no row.", missing=missing
+            )
+        )
     table = pd.DataFrame(
         {
             ORIGIN: ends[0].index[np.repeat(rows, counts)],

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from ...computing.polygons import less, polygons_of, shared
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback, Unheard
 from ...inputs.layers import LINES, POINTS, checked_layer
+from ...messages import Note, Phrase, some_of
 from ...site.connectors import FROM_LEVEL, LIFT, TO_LEVEL, Connector, read_connectors
 from ...site.stairwells import Mouth, cut_into, mouths_of
 from ...site.storeys import LIFT_REACH
@@ -37,12 +38,19 @@ def find_connectors(
     fits = _Floors(ground, buildings).fit(found) if len(found) else np.zeros(0, bool)
     counts = some_of(f"{n:,} {kind}s" for kind, n in found["type"][fits].value_counts().items())
     feedback.info(
-        f"Connectors between levels: {counts or 'none'}. Widths that are not mapped are assumed."
+        Note(
+            "Connectors between levels: {connectors}. Widths that are not mapped are assumed.",
+            connectors=counts or Phrase("none"),
+        )
     )
     if not fits.all():
         feedback.info(
-            f"{(~fits).sum():,} more connectors are left out, because no floor is mapped at one "
-            f"of their ends. Their OpenStreetMap ids are {some_of(found['osm_id'][~fits], 10)}."
+            Note(
+                "{count:,} more connectors are left out, because no floor is mapped at one of "
+                "their ends. Their OpenStreetMap ids are {ids}.",
+                count=(~fits).sum(),
+                ids=some_of(found["osm_id"][~fits], 10),
+            )
         )
     return found[fits].reset_index(drop=True)
 

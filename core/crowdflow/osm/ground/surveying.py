@@ -9,6 +9,7 @@ import shapely
 
 from ...computing.polygons import polygons_of, shared, sound_polygons
 from ...feedback import Feedback
+from ...messages import Note
 from ...site.surfaces import (
     BARRIER,
     CYCLE,
@@ -77,9 +78,12 @@ def survey_ground(
     ground = pd.concat(parts).sort_values([LEVEL, SURFACE], ignore_index=True)
     if ground[CYCLE].notna().any():
         feedback.info(
-            "OpenStreetMap has no signal timings. Each signal gets a cycle of "
-            f"{crossings.CYCLE:g} s with {crossings.GREEN:g} s of green. You can edit these in "
-            "the ground layer."
+            Note(
+                "OpenStreetMap has no signal timings. Each signal gets a cycle of {cycle:g} s with "
+                "{green:g} s of green. You can edit these in the ground layer.",
+                cycle=crossings.CYCLE,
+                green=crossings.GREEN,
+            )
         )
     return ground
 

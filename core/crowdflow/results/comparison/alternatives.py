@@ -14,9 +14,10 @@ import pandas as pd
 from ...computing.memory import Memory, key_of
 from ...counts.loading import AnyModelSource
 from ...errors import InputError
-from ...feedback import Feedback, Serious, Stage
+from ...feedback import Feedback, Stage
 from ...io.rasters import Raster
 from ...io.tables import TableSource
+from ...messages import Caution, Phrase, Serious
 from ...site.surfaces import SurfaceWeights
 from ..judgement.bottlenecks import bottlenecks
 from ..plan import Plan
@@ -26,6 +27,7 @@ from .densities import compare_densities
 from .gathering import (
     as_files,
     check_replications,
+    failure,
     layers_in_words,
     none_left,
     of_the_base,
@@ -77,7 +79,7 @@ class Comparison:
     outcomes: dict[str, Outcome]
     weights: dict[str, float]
     settings: dict[str, str]
-    warnings: list[str]
+    warnings: list[Caution]
     area: gpd.GeoDataFrame
     gains: gpd.GeoDataFrame
     card: Card = PLANS
@@ -148,18 +150,20 @@ def compare_alternatives(
     study = options.study(plan, log)
     refused = _refused(plan, proposals, log)
     first = Stage(log, 0, share_of_the_base(proposals))
-    trials = _BASES.recall(key, partial(Trials, study, plan), first, "The base")
+    trials = _BASES.recall(key, partial(Trials, study, plan), first, Phrase("The base"))
     outcomes, differences = {BASE: deepcopy(trials.base)}, {}
 
-    def attempt(name: str, layers: Changes, own: Feedback) -> str | None:
+    def attempt(name: str, layers: Changes, own: Feedback) -> Phrase | None:
         work = partial(trials.run, deepcopy(layers))
-        outcome = deepcopy(_OUTCOMES.recall(key and key_of(key, layers), work, own, f"'{name}'"))
+        outcome = deepcopy(
+            _OUTCOMES.recall(key and key_of(key, layers), work, own, Phrase("'{name}'", name=name))
+        )
         if outcome.walked:
             differences[name] = _difference(trials.walked, outcome.walked, own)
         outcomes[name] = outcome
         return _unequal_service(outcome.walked, trials.walked)
 
-    unranked = try_each("Alternative", proposals, attempt, log, refused)
+    unranked = try_each(Phrase("Alternative"), proposals, attempt, log, refused)
 
     runs = {name: outcome.trial for name, outcome in outcomes.items()}
     order = ranking(runs, shares, unranked)
@@ -183,26 +187,27 @@ def compare_alternatives(
     )
 
 
-def _refused(plan: Plan, proposals: Mapping[str, Changes], log: Feedback) -> dict[str, str]:
+def _refused(plan: Plan, proposals: Mapping[str, Changes], log: Feedback) -> dict[str, Phrase]:
     """Why some alternatives cannot be run, as far as that shows before the base's run."""
     reasons = {}
     for name, layers in proposals.items():
         try:
             check_layers(plan, layers)
         except InputError as error:
-            reasons[name] = f"Failed: {error}"
-            log.warn(Serious(f"'{name}': {reasons[name]}"))
+            reasons[name] = failure(error)
+            log.warn(Serious("'{name}': {message}", name=name, message=reasons[name]))
     if len(reasons) == len(proposals):
         raise none_left(reasons)
     return reasons
 
 
-def _unequal_service(own: Walked | None, base: Walked) -> str | None:
+def _unequal_service(own: Walked | None, base: Walked) -> Phrase | None:
     if own is None or own.served >= base.served - FEWER_SERVED:
         return None
-    return (
-        f"Not ranked: {1 - own.served:.0%} of its people cannot reach their destination. Their "
-        "absence makes its other measures look better than they are."
+    return Phrase(
+        "Not ranked: {share:.0%} of its people cannot reach their destination. Their absence makes "
+        "its other measures look better than they are.",
+        share=1 - own.served,
     )
 
 

@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback, Unheard
 from ...inputs.fields import find_field, is_blank
 from ...inputs.layers import ANY_KIND, LINES, POLYGONS, Layer, checked_layer, label_of, name_rows
 from ...io.values import as_text, name_key
+from ...messages import Phrase, some_of
 from ...network.segments import split_layer
 from ..plan import Plan, merged
 
@@ -48,22 +49,28 @@ def by_alternative(
         unknown = set(changes) - set(roles)
         if unknown or not changes:
             raise InputError(
-                f"The alternative '{title}' has {some_of(sorted(unknown)) or 'no layers'}. Give "
-                f"it any of: {', '.join(roles)}."
+                "The alternative '{title}' has {given}. Give it any of: {roles}.",
+                title=title,
+                given=some_of(sorted(unknown)) or Phrase("no layers"),
+                roles=", ".join(roles),
             )
         for role, frame in changes.items():
             for name, part in _shares(as_text(title), role, frame):
                 own = found.setdefault(spellings.setdefault(name_key(name), name), {})
                 if role in own:
                     raise InputError(
-                        f"Two layers give the {role.replace('_', ' ')} of the alternative "
-                        f"'{name}'. Merge them, or rename one."
+                        "Two layers give the {role} of the alternative '{name}'. Merge them, or "
+                        "rename one.",
+                        role=role.replace("_", " "),
+                        name=name,
                     )
                 own[role] = part
     if not found:
         raise InputError("There is no alternative. Choose at least one layer of changes.")
     if {name_key(BASE), ""} & set(spellings):
-        raise InputError(f"An alternative is named '{BASE}', or has no name. Give it another name.")
+        raise InputError(
+            "An alternative is named '{base}', or has no name. Give it another name.", base=BASE
+        )
     return dict(found)
 
 
@@ -73,8 +80,10 @@ def _shares(title: str, role: str, frame: gpd.GeoDataFrame) -> list[tuple[str, g
         return [(title, frame)]
     if is_blank(frame[column]).any():
         raise InputError(
-            f"{label_of(frame, role.replace('_', ' '))}: '{column}' is empty in "
-            f"{name_rows(frame, is_blank(frame[column]))}. Name the alternative of each feature."
+            "{layer}: '{column}' is empty in {features}. Name the alternative of each feature.",
+            layer=label_of(frame, role.replace("_", " ")),
+            column=column,
+            features=name_rows(frame, is_blank(frame[column])),
         )
     names = frame[column].map(as_text)
     keys = names.map(name_key)
@@ -122,8 +131,18 @@ def _aligned(base: gpd.GeoDataFrame, other: gpd.GeoDataFrame, log: Feedback) -> 
     own = checked_layer(base, "streets", [LINES], log)
     new = checked_layer(other, "streets", [LINES], log, own.crs)
     for one, two, cause, remedy in (
-        (own, new, "of the base's streets lie beyond its", "Give the whole network"),
-        (new, own, "of its streets lie beyond the base's", "Give a new district as new streets"),
+        (
+            own,
+            new,
+            Phrase("of the base's streets lie beyond its"),
+            Phrase("Give the whole network"),
+        ),
+        (
+            new,
+            own,
+            Phrase("of its streets lie beyond the base's"),
+            Phrase("Give a new district as new streets"),
+        ),
     ):
         extent = shapely.buffer(
             shapely.geometrycollections(two.shapes[two.present]).convex_hull, 50
@@ -132,8 +151,12 @@ def _aligned(base: gpd.GeoDataFrame, other: gpd.GeoDataFrame, log: Feedback) -> 
         beyond = np.average(~shapely.contains_xy(extent, *pieces.middle.T), weights=pieces.length)
         if beyond > _SAME_EXTENT:
             raise InputError(
-                f"{new.label} covers a different area from the base: {beyond:.0%} {cause} extent. "
-                f"That difference would look like a change. {remedy}, or clip both layers to the "
-                "same extent."
+                "{layer} covers a different area from the base: {beyond:.0%} {cause} extent. That "
+                "difference would look like a change. {remedy}, or clip both layers to the same "
+                "extent.",
+                layer=new.label,
+                beyond=beyond,
+                cause=cause,
+                remedy=remedy,
             )
     return other.to_crs(base.crs)

@@ -9,6 +9,7 @@ import shapely
 from ...errors import InputError
 from ...feedback import Feedback, Unheard
 from ...inputs.layers import LINES, Layer
+from ...messages import Note
 from ...network.drawing.levels import find_levels
 from ...network.segments import Segments
 from .changes import REACH, added_layer
@@ -24,7 +25,7 @@ def closed_segments(segments: Segments, closures: gpd.GeoDataFrame, log: Feedbac
         above = meant[~below[meant]]
         mostly_above = 2 * segments.length[above].sum() >= segments.length[meant].sum()
         closed[above if mostly_above else meant] = True
-    log.info(f"{segments.length[closed].sum():,.0f} m of streets are closed.")
+    log.info(Note("{metres:,.0f} m of streets are closed.", metres=segments.length[closed].sum()))
     return closed
 
 
@@ -44,7 +45,10 @@ def _meant_by(marks: Layer, row: int, tree: shapely.STRtree) -> np.ndarray:
     nearest = tree.query_nearest(mark, REACH)
     if not len(nearest):
         raise InputError(
-            f"{marks.label}: {marks.features([row])} is more than {REACH:g} m from any street. "
-            "Move it onto the street to close, or check its CRS."
+            "{layer}: {features} is more than {reach:g} m from any street. Move it onto the street "
+            "to close, or check its CRS.",
+            layer=marks.label,
+            features=marks.features([row]),
+            reach=REACH,
         )
     return nearest

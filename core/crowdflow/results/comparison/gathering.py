@@ -10,31 +10,32 @@ import pandas as pd
 from shapely.errors import ShapelyError
 
 from ...errors import InputError, check_number
-from ...feedback import Feedback, Serious, Stage
+from ...feedback import Feedback, Stage
 from ...inputs.layers import described
 from ...io.rasters import Raster
+from ...messages import Caution, Note, Phrase, Serious, joined
 from .changes import Changes
 
 
 class Named(Stage):
     """Puts an alternative's name before those of its warnings that the base did not give."""
 
-    def __init__(self, whole: Feedback, name: str, known: list[str]) -> None:
+    def __init__(self, whole: Feedback, name: str, known: list[Caution]) -> None:
         super().__init__(whole)
         self._name, self._known = name, known
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Caution) -> None:
         if message not in self._known:
-            super().warn(type(message)(f"'{self._name}': {message}"))
+            super().warn(type(message)("'{name}': {message}", name=self._name, message=message))
 
 
 def try_each(
-    noun: str,
+    noun: Phrase,
     alternatives: Mapping[str, Changes],
-    attempt: Callable[[str, Changes, Feedback], str | None],
+    attempt: Callable[[str, Changes, Feedback], Phrase | None],
     log: Stage,
-    refused: Mapping[str, str] | None = None,
-) -> dict[str, str]:
+    refused: Mapping[str, Phrase] | None = None,
+) -> dict[str, Phrase]:
     """Run each alternative after the base, so that one which fails does not stop the others.
 
     ``attempt`` keeps its own result, and returns why it cannot be ranked, if it cannot. This
@@ -45,15 +46,23 @@ def try_each(
     for number, (name, layers) in enumerate(alternatives.items(), 1):
         if name in unranked:
             continue
-        log.info(f"{noun} {number} of {len(alternatives)}: {name}")
+        log.info(
+            Note(
+                "{noun} {number} of {count}: {name}",
+                noun=noun,
+                number=number,
+                count=len(alternatives),
+                name=name,
+            )
+        )
         own = Named(Stage(log, number * step, (number + 1) * step), name, said)
         try:
             reason = attempt(name, layers, own)
         except (InputError, ShapelyError, MemoryError) as error:
-            reason, failed = f"Failed: {str(error) or 'out of memory'}", failed + 1
+            reason, failed = failure(error), failed + 1
         if reason:
             unranked[name] = reason
-            own.warn(Serious(reason))
+            own.warn(Serious("{reason}", reason=reason))
     if failed == len(alternatives):
         raise none_left(unranked)
     return unranked
@@ -75,8 +84,13 @@ def of_the_base(arguments: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in arguments.items() if name not in others}
 
 
-def none_left(reasons: Mapping[str, str]) -> InputError:
-    return InputError(" ".join(f"'{name}': {reason}" for name, reason in reasons.items()))
+def failure(error: Exception) -> Phrase:
+    return Phrase("Failed: {error}", error=error if str(error) else Phrase("out of memory"))
+
+
+def none_left(reasons: Mapping[str, Phrase]) -> InputError:
+    each = (Phrase("'{name}': {message}", name=name, message=why) for name, why in reasons.items())
+    return InputError("{reasons}", reasons=joined(each, " "))
 
 
 def stacked(layers: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
@@ -108,7 +122,16 @@ def layers_in_words(alternatives: Mapping[str, Changes]) -> dict[str, str]:
 def tell_ranking(order: pd.DataFrame, unit: str, log: Feedback) -> None:
     for row in order.dropna(subset="rank").itertuples():
         log.info(
-            f"{row.rank}. {row.alternative}: {row.score:+,.2f}{unit} ({row.low:+,.2f} to "
-            f"{row.high:+,.2f}). It keeps this rank in {row.holds:.0f}% of the random draws. "
-            f"{'' if pd.isna(row.note) else row.note}"
+            Note(
+                "{rank}. {alternative}: {score:+,.2f}{unit} ({low:+,.2f} to {high:+,.2f}). It "
+                "keeps this rank in {holds:.0f}% of the random draws. {note}",
+                rank=row.rank,
+                alternative=row.alternative,
+                score=row.score,
+                unit=unit,
+                low=row.low,
+                high=row.high,
+                holds=row.holds,
+                note="" if pd.isna(row.note) else row.note,
+            )
         )

@@ -10,6 +10,7 @@ from ...computing.polygons import less, polygons_of, shared
 from ...demand.trips.traffic import Street
 from ...feedback import Feedback, Unheard
 from ...inputs.layers import LINES, POLYGONS
+from ...messages import Caution, Note
 from ...network.drawing.levels import find_levels
 from ...network.segments import Segments
 from ...site.features import widths_of
@@ -56,7 +57,13 @@ def calmed_by(
             traffic[near] = np.maximum(traffic[near] - share * street.traffic[near], kept * share)
             calming[row] = True
     if calming.any():
-        log.info(f"{layer.label} removes the traffic from a street ({layer.features(calming)}).")
+        log.info(
+            Note(
+                "{layer} removes the traffic from a street ({features}).",
+                layer=layer.label,
+                features=layer.features(calming),
+            )
+        )
     return street.with_traffic(traffic), calming
 
 
@@ -112,8 +119,11 @@ def on_the_ground(
         )
     if closed.intersects(outline).any():
         log.warn(
-            "People are still simulated on a closed street in the study area, because it is very "
-            "short or very near an open street. To keep people off it, add a new obstacle there."
+            Caution(
+                "People are still simulated on a closed street in the study area, because it is "
+                "very short or very near an open street. To keep people off it, add a new obstacle "
+                "there."
+            )
         )
     return plan
 

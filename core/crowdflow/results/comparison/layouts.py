@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...feedback import Feedback, Stage
 from ...io.rasters import Raster
 from ...io.tables import TableSource
+from ...messages import Caution, Phrase
 from ...simulation.evacuation.evacuating import Rules, run_evacuation
 from ...simulation.people.model_choice import read_walking
 from ...simulation.queues.itineraries import run_queues
@@ -72,7 +73,7 @@ class LayoutComparison:
     card: Card
     weights: dict[str, float]
     settings: dict[str, str]
-    warnings: list[str]
+    warnings: list[Caution]
 
     @property
     def rasters(self) -> dict[str, Raster]:
@@ -96,8 +97,9 @@ class _Use:
         given = self.given
         if given not in (["occupants", "exits"], ["itineraries", "facilities"], ["od", "gates"]):
             raise InputError(
-                f"The people are given as: {', '.join(given) or 'nothing'}. Give one pair only: "
-                "occupants and exits, itineraries and facilities, or an OD table and gates."
+                "The people are given as: {given}. Give one pair only: occupants and exits, "
+                "itineraries and facilities, or an OD table and gates.",
+                given=", ".join(given) or Phrase("nothing"),
             )
 
     @property
@@ -166,7 +168,9 @@ def compare_layouts(
 
     def walk(name: str, layers: Changes, own: Feedback) -> tuple[Account, Trial]:
         work = partial(simulate, layers)
-        return deepcopy(_LAYOUTS.recall(key and key_of(key, layers), work, own, f"'{name}'"))
+        return deepcopy(
+            _LAYOUTS.recall(key and key_of(key, layers), work, own, Phrase("'{name}'", name=name))
+        )
 
     def simulate(layers: Changes, own: Feedback) -> tuple[Account, Trial]:
         crowding: list[SiteCrowding] = []
@@ -180,12 +184,12 @@ def compare_layouts(
         result = people.run(changed, duration, Rules(design_flow=design_flow), Stage(own))
         return result, Trial(_measures(result.people, crowding[0]))
 
-    def attempt(name: str, layers: Changes, own: Feedback) -> str | None:
+    def attempt(name: str, layers: Changes, own: Feedback) -> Phrase | None:
         done[name] = walk(name, layers, own)
         return _unequal_service(done[name][1], done[BASE][1], card, own)
 
     done = {BASE: walk(BASE, {}, Stage(log, 0, share_of_the_base(layouts)))}
-    unranked = try_each("Layout", layouts, attempt, log)
+    unranked = try_each(Phrase("Layout"), layouts, attempt, log)
 
     trials = {name: trial for name, (_, trial) in done.items()}
     order = ranking(trials, shares, unranked, card)
@@ -207,8 +211,10 @@ def _refuse_unused(layouts: Mapping[str, Changes], use: _Use) -> None:
         for role in _OF_THE_USE:
             if role in layers and role not in use.given:
                 raise InputError(
-                    f"The layout '{name}' has other {role}, but the base has no {role}. Add that "
-                    "layer to the base, or remove it from the layout."
+                    "The layout '{name}' has other {role}, but the base has no {role}. Add that "
+                    "layer to the base, or remove it from the layout.",
+                    name=name,
+                    role=role,
                 )
 
 
@@ -238,19 +244,23 @@ def _measures(people: pd.DataFrame, crowding: SiteCrowding) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index(drop=True).join(services)
 
 
-def _unequal_service(own: Trial, base: Trial, card: Card, log: Feedback) -> str | None:
+def _unequal_service(own: Trial, base: Trial, card: Card, log: Feedback) -> Phrase | None:
     """Times are those of the people who arrive, so a layout gains by losing its slowest."""
     more = own.runs["people"].mean() - base.runs["people"].mean()
     allowed = 0.0 if card is EVACUATIONS else FEWER_SERVED * base.runs["people"].mean()
     if more > allowed:
         log.warn(
-            f"{more:,.1f} more people arrive than in the base. The score includes their journey "
-            "times, but does not reward the layout for letting them arrive. Compare 'People who "
-            "arrive' first."
+            Caution(
+                "{more:,.1f} more people arrive than in the base. The score includes their journey "
+                "times, but does not reward the layout for letting them arrive. Compare 'People "
+                "who arrive' first.",
+                more=more,
+            )
         )
     if more >= -allowed:
         return None
-    return (
-        f"Not ranked: {-more:,.1f} fewer people arrive than in the base. Their absence makes its "
-        "times look better than they are."
+    return Phrase(
+        "Not ranked: {more:,.1f} fewer people arrive than in the base. Their absence makes its "
+        "times look better than they are.",
+        more=-more,
     )

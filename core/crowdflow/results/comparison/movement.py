@@ -26,6 +26,7 @@ from ...errors import InputError
 from ...feedback import Feedback, Stage, Unheard
 from ...inputs.fields import PED_DAY, WIDTH, find_field, parse_numbers
 from ...inputs.layers import LINES, checked_layer
+from ...messages import Caution, Note
 from ...network.drawing.levels import find_levels
 from ...network.segments import Segments, split_layer
 from ...network.speed_limits import SPEED_FIELDS
@@ -82,8 +83,10 @@ class Movement:
         street = read_traffic(segments, self._study.counting.default_speed, Unheard())
         if _at_zero(segments) > _at_zero(self.segments) + 1:
             log.warn(
-                "A speed limit of 0 is read as unknown. To remove the traffic from a street, "
-                "give it the class 'pedestrian', or a limit of 5."
+                Caution(
+                    "A speed limit of 0 is read as unknown. To remove the traffic from a street, "
+                    "give it the class 'pedestrian', or a limit of 5."
+                )
             )
         closed, calming = np.zeros(len(segments), bool), np.zeros(0, bool)
         if "closed_streets" in changes:
@@ -100,15 +103,17 @@ class Movement:
         people, added = found.people, places.daily.sum()
         if len(places.daily):
             people = people + new_walks(self._trips, edit, places.daily, Stage(log, 0.9, 1))
-            log.info(f"Its new places add {added:,.0f} trips a day.")
+            log.info(Note("Its new places add {added:,.0f} trips a day.", added=added))
 
         stretches = _without(match_streets(self.segments, segments, REDRAWN), closed)
         before, after, counts = self._on_segments(edit, np.maximum(people, 0), stretches)
         totals = found.on_edges.sum(axis=0)
         if (edit.parent < 0).any() and totals[ON_NEW] < 0.5:
             log.warn(
-                "No one uses its new streets. Only today's trips of up to 2 km are routed again, "
-                "and the new streets make none of them quicker."
+                Caution(
+                    "No one uses its new streets. Only today's trips of up to 2 km are routed "
+                    "again, and the new streets make none of them quicker."
+                )
             )
         scales = {"walk_time": (COST, HOUR), "cut_off": (CUT_OFF, 1), "new_link": (ON_NEW, 1)}
         rise = {name: totals[column] / unit for name, (column, unit) in scales.items()}
@@ -204,8 +209,12 @@ def _doors(places: NewPlaces, segments: Segments, shut: np.ndarray, log: Feedbac
     far = shapely.length(ways) > _FAR
     if far.any():
         log.warn(
-            f"{far.sum():,} new places lie more than {_FAR:g} m from any street. Their trips "
-            "begin on the nearest street. Draw the streets that lead to them, or check their CRS."
+            Caution(
+                "{count:,} new places lie more than {far:g} m from any street. Their trips begin "
+                "on the nearest street. Draw the streets that lead to them, or check their CRS.",
+                count=far.sum(),
+                far=_FAR,
+            )
         )
     return Spots(shapely.get_coordinates(ways)[::2], segments.direction(nearest))
 

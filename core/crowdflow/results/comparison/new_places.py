@@ -10,9 +10,10 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from ...feedback import Feedback
+from ...feedback import Feedback, tell
 from ...inputs.fields import GATE, PED_DAY, find_field, read_numbers
 from ...inputs.layers import ANY_KIND, Layer, checked_layer, optional_layer
+from ...messages import Phrase
 from ...osm.entrances import USUAL_FLOWS
 from ...site.site import Site
 from .changes import Changes
@@ -106,12 +107,16 @@ def _walks(layer: Layer, kind: _Kind, log: Feedback) -> np.ndarray:
             daily = np.where(np.isnan(daily), own, daily)
     unknown = np.isnan(daily[layer.present])
     if unknown.any():
-        say = log.info if kind.title == "shop" else log.warn
-        say(
-            f"{layer.label} has features ({layer.features(layer.present[unknown])}) with no "
-            f"'{kind.fields[0]}' or '{PED_DAY}'. Each is assumed to have {kind.people:g} "
-            f"{kind.fields[0]}. Add one of those fields."
+        message = Phrase(
+            "{layer} has features ({features}) with no '{field}' or '{other_field}'. Each is "
+            "assumed to have {people:g} {field}. Add one of those fields.",
+            layer=layer.label,
+            features=layer.features(layer.present[unknown]),
+            field=kind.fields[0],
+            other_field=PED_DAY,
+            people=kind.people,
         )
+        tell(log, message, warning=kind.title != "shop")
     return np.nan_to_num(daily[layer.present], nan=kind.people * kind.walks)
 
 

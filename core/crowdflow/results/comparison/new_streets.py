@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...feedback import Feedback, Unheard
 from ...inputs.fields import find_field, is_blank
 from ...inputs.layers import Layer
+from ...messages import Caution, Note
 from ...network.drawing.levels import find_levels
 from ...network.drawing.segment_map import segment_map
 from ...network.road_classes import CLASS_FIELDS
@@ -41,8 +42,9 @@ def with_new_streets(old: Segments, added: gpd.GeoDataFrame, log: Feedback) -> g
     part = connected_parts(nodes)
     if not np.isin(part[len(old_row) :][fresh], part[: len(old_row)]).any():
         raise InputError(
-            f"{drawn.label} joins no street, or only repeats one. Draw it from one street to "
-            "another, or check its CRS."
+            "{layer} joins no street, or only repeats one. Draw it from one street to another, or "
+            "check its CRS.",
+            layer=drawn.label,
         )
     tables = [
         segments.layer.frame.drop(columns=segments.layer.frame.active_geometry_name).iloc[rows]
@@ -68,7 +70,10 @@ def _as_the_streets(drawn: Layer, streets: pd.DataFrame, log: Feedback) -> pd.Da
             fields = fields.rename(columns={own: theirs or own})
     if plain.any():
         log.info(
-            f"{drawn.label}: streets without a class or a speed limit are treated as footways."
+            Note(
+                "{layer}: streets without a class or a speed limit are treated as footways.",
+                layer=drawn.label,
+            )
         )
         column = find_field(streets, *CLASS_FIELDS) or find_field(fields, *CLASS_FIELDS)
         column = column or CLASS_FIELDS[0]
@@ -95,14 +100,23 @@ def _joined_up(new: Layer, old: Segments, log: Feedback) -> np.ndarray:
         lines[index] = shapely.LineString(points)
     if moved:
         log.info(
-            f"{new.label}: {len(moved)} ends were moved by up to {max(moved):.1f} m, to join them "
-            "to streets."
+            Note(
+                "{layer}: {count} ends were moved by up to {metres:.1f} m, to join them to "
+                "streets.",
+                layer=new.label,
+                count=len(moved),
+                metres=max(moved),
+            )
         )
     if loose:
         log.warn(
-            f"{new.label} has lines that end away from any street, as a dead end "
-            f"({new.features(np.unique(loose))}). If a line should join a street, end it within "
-            f"{REACH:g} m of that street."
+            Caution(
+                "{layer} has lines that end away from any street, as a dead end ({features}). If a "
+                "line should join a street, end it within {reach:g} m of that street.",
+                layer=new.label,
+                features=new.features(np.unique(loose)),
+                reach=REACH,
+            )
         )
     return shapely.multilinestrings(lines, indices=row)
 

@@ -15,6 +15,7 @@ from ...feedback import Feedback, Stage, Unheard
 from ...inputs.fields import COUNT, PED_DAY, with_fields
 from ...inputs.layers import ANY_KIND, checked_layer
 from ...io.rasters import Raster
+from ...messages import Caution, Note
 from ...network.attractions import attraction_reach
 from ...simulation.runs.replication import Simulation
 from ...site.site import Site
@@ -167,8 +168,10 @@ class Trials:
             if not rerouted:
                 raise
         log.warn(
-            "Its obstacles block routes that people use today, and site_time does not include "
-            "the detours that this causes. If they block a street, close that street too."
+            Caution(
+                "Its obstacles block routes that people use today, and site_time does not include "
+                "the detours that this causes. If they block a street, close that street too."
+            )
         )
         return replace(self.walked, left_out=True)
 
@@ -191,7 +194,7 @@ class Trials:
         except NoOneWalksError:
             if not (moved.works["status"] == "removed").any():
                 raise
-            log.info("With its closures, no one walks through the study area.")
+            log.info(Note("With its closures, no one walks through the study area."))
             return None
         if same and demand.expected.round(4).equals(refitted.demand.expected.round(4)):
             return refitted
@@ -227,7 +230,11 @@ class Trials:
         near = shapely.intersects(new.shapes[new.present], self._site.space.outline)
         if not near.all():
             log.warn(
-                f"{new.label} has features that lie outside the study area "
-                f"({new.features(new.present[~near])}), where they change nothing. To close or "
-                "add a street there, use 'closed streets' or 'new streets'."
+                Caution(
+                    "{layer} has features that lie outside the study area ({features}), where they "
+                    "change nothing. To close or add a street there, use 'closed streets' or 'new "
+                    "streets'.",
+                    layer=new.label,
+                    features=new.features(new.present[~near]),
+                )
             )

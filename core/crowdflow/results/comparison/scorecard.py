@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...io.values import named_numbers, read_number
+from ...messages import Phrase
 from .changes import BASE
 from .measures import PLANS, Card, Measure
 
@@ -69,13 +70,17 @@ def read_weights(weights: Weights | None, card: Card = PLANS) -> dict[str, float
         key = re.sub(r"[\s-]+", "_", name)
         if key not in card.weighed or key in found:
             raise InputError(
-                f"The weights name '{name}', which is repeated or unknown. Write them like "
-                f"crowded:2, peak_density:1. The measures are: {', '.join(card.weighed)}."
+                "The weights name '{name}', which is repeated or unknown. Write them like "
+                "crowded:2, peak_density:1. The measures are: {measures}.",
+                name=name,
+                measures=", ".join(card.weighed),
             )
         try:
             number = read_number(text) if text else item.number
         except ValueError:
-            raise InputError(f"The weight of {key} is '{text}'. Give a number.") from None
+            raise InputError(
+                "The weight of {key} is '{text}'. Give a number.", key=key, text=text
+            ) from None
         found[key] = 1.0 if number is None else number / (100 if item.per_cent else 1)
     total = sum(map(abs, found.values()))
     if found and not total:
@@ -143,7 +148,7 @@ def ranking(
     ``holds`` is the share of the draws, in per cent, in which it has the place that it is listed
     in.
     """
-    reason = (
+    reason = Phrase(
         "Not ranked: its closures keep people out of the study area, which makes the weighted "
         "measures look better than they are. Leave the weights blank, or draw an area that "
         "includes their detour."
@@ -168,7 +173,9 @@ def ranking(
             holds &= gap.draws >= -1e-9 if order.index(other) < place else gap.draws <= 1e-9
         alike = [other for other, gap in gaps.items() if abs(gap.mean) <= gap.noise]
         rank = 1 + sum(gap.mean > gap.noise for gap in gaps.values())
-        note = f"Cannot be told apart from: {'; '.join(alike)}." if alike else None
+        note = (
+            Phrase("Cannot be told apart from: {alike}.", alike="; ".join(alike)) if alike else None
+        )
         rows.append(
             (rank, name, own.mean, own.noise, note, round(100 * holds.mean()), *own.interval())
         )

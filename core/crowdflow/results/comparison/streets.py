@@ -14,6 +14,7 @@ from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.fields import PED_DAY, read_numbers
 from ...inputs.layers import LINES, Layer, checked_layer
+from ...messages import Caution, Note
 from ...network.segments import Segments, split_layer
 from .overlay import NONE, Pieces, overlay, stretches
 
@@ -58,15 +59,20 @@ def compare_streets(
     feedback.progress(0.7)
     if ((found.base == NONE) | (found.alt == NONE)).all():
         raise InputError(
-            f"{before.label} has no street within {tolerance:g} m of one in the alternative. "
-            "Check the CRS of both layers, or raise the tolerance."
+            "{layer} has no street within {tolerance:g} m of one in the alternative. Check the CRS "
+            "of both layers, or raise the tolerance.",
+            layer=before.label,
+            tolerance=tolerance,
         )
     table = tabulated(before, found, old_values[found.base], new_values[found.alt], feedback)
     metres = pd.Series(shapely.length(found.lines)).groupby(table["status"]).sum()
     if metres[KEPT] < min(metres.get(NEW, 0), metres.get(REMOVED, 0)):
         feedback.warn(
-            "Most of the streets found no match. If the two networks are drawn from different "
-            f"sources, raise the tolerance from {tolerance:g} m."
+            Caution(
+                "Most of the streets found no match. If the two networks are drawn from different "
+                "sources, raise the tolerance from {tolerance:g} m.",
+                tolerance=tolerance,
+            )
         )
     table.insert(len(table.columns) - 1, "base_id", _ids(base, found.base))
     table.insert(len(table.columns) - 1, "alt_id", _ids(alternative, found.alt))
@@ -110,7 +116,7 @@ def tabulated(
     }
     lengths = shapely.length(found.lines)
     parts = (f"{lengths[status == name].sum():,.0f} m {name}" for name in (KEPT, NEW, REMOVED))
-    feedback.info(f"{', '.join(parts)}.")
+    feedback.info(Note("{changes}.", changes=", ".join(parts)))
     return base.in_own_crs(columns, found.lines)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...io.rasters import RasterSource, load_raster, raster_label, require_same_levels, resampled
+from ...messages import Note
 from ...site.surfaces import LEVEL
 from .fruin import DENSITY_UNIT, LEVELS, densities_of, level_of, limit_of_level
 
@@ -47,8 +48,8 @@ def bottlenecks(
         pace = resampled(speeds, grid)
         if np.isnan(pace).all():
             raise InputError(
-                "The speed raster lies outside the density raster. Choose two rasters of the "
-                "same run."
+                "The speed raster lies outside the density raster. Choose two rasters of the same "
+                "run."
             )
 
     rows, shapes, storeys, places = [], [], [], []
@@ -70,8 +71,16 @@ def bottlenecks(
     found = found.sort_values("people", ascending=False, kind="stable", ignore_index=True)
     found.insert(0, "rank", np.arange(1, len(found) + 1))
     feedback.info(
-        f"{len(found):,} places are worse than level {level} ({limit:g} people/m²). Another "
-        f"{len(places) - len(found):,} are left out, because they are smaller than {least_area:g} "
-        f"m². The highest density is {np.nanmax(values):.2f} people/m²."
+        Note(
+            "{count:,} places are worse than level {level} ({limit:g} people/m²). Another "
+            "{places:,} are left out, because they are smaller than {least_area:g} m². The highest "
+            "density is {density:.2f} people/m².",
+            count=len(found),
+            level=level,
+            limit=limit,
+            places=len(places) - len(found),
+            least_area=least_area,
+            density=np.nanmax(values),
+        )
     )
     return found

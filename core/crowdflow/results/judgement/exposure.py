@@ -16,6 +16,7 @@ from ...inputs.fields import PED_DAY, with_fields
 from ...inputs.layers import LINES, checked_layer
 from ...io.rasters import opened, raster_label
 from ...io.tables import TableSource
+from ...messages import Caution, Note, Phrase
 from ...network.segments import Segments, split_layer
 from .street_flows import hourly_flows
 
@@ -64,13 +65,17 @@ def exposure(
     with opened(levels, label) as file:
         if file.count not in (1, 24):
             raise InputError(
-                f"{label} has {file.count} bands. Give one for the whole day, or 24 for the hours "
-                "from 0 to 23; 'Build virtual raster' stacks hourly files."
+                "{layer} has {count} bands. Give one for the whole day, or 24 for the hours from 0 "
+                "to 23; 'Build virtual raster' stacks hourly files.",
+                layer=label,
+                count=file.count,
             )
         bands = hours + 1 if file.count == 24 else np.ones(1, int)
         known, above, summed = _along(segments, file, bands, threshold, quantity, label, feedback)
     if not known.any():
-        raise InputError(f"{label} has no value on any street. Check its extent and its CRS.")
+        raise InputError(
+            "{layer} has no value on any street. Check its extent and its CRS.", layer=label
+        )
 
     uncounted = np.isnan(flows).all(axis=1) | np.isnan(segments.row_length)
     per_metre = np.nan_to_num(flows[:, hours]) / speed / 3600
@@ -87,13 +92,20 @@ def exposure(
     }
     if (covered < 0.999).any():
         feedback.warn(
-            f"{label} does not fully cover {(covered < 0.999).sum():,} streets. The parts without "
-            "a value do not count as exposed. The field 'covered' gives the share that has a "
-            "value."
+            Caution(
+                "{layer} does not fully cover {count:,} streets. The parts without a value do not "
+                "count as exposed. The field 'covered' gives the share that has a value.",
+                layer=label,
+                count=(covered < 0.999).sum(),
+            )
         )
     feedback.info(
-        f"{np.nansum(exposed):,.1f} of {np.nansum(columns['person_h']):,.1f} person-hours are "
-        f"spent above {threshold:g}."
+        Note(
+            "{exposed:,.1f} of {hours:,.1f} person-hours are spent above {threshold:g}.",
+            exposed=np.nansum(exposed),
+            hours=np.nansum(columns["person_h"]),
+            threshold=threshold,
+        )
     )
     return with_fields(streets, columns, feedback)
 
@@ -104,7 +116,7 @@ def _along(
     bands: np.ndarray,
     threshold: float,
     quantity: str,
-    label: str,
+    label: Phrase,
     feedback: Feedback,
 ) -> np.ndarray:
     """By row and band: the metres with a value, those above the threshold, and metres × value."""
@@ -112,7 +124,7 @@ def _along(
         onto = Transformer.from_crs(segments.layer.crs, file.crs.to_wkt(), always_xy=True)
     except ProjError:
         raise InputError(
-            f"{label} cannot be converted to the CRS of the streets. Assign its CRS."
+            "{layer} cannot be converted to the CRS of the streets. Assign its CRS.", layer=label
         ) from None
     sums = np.zeros((3, len(segments.row_length), len(bands)))
     for first in range(0, len(segments), _SEGMENTS_AT_ONCE):
@@ -128,8 +140,11 @@ def _along(
         odd = values[(values < -50 * (quantity == "noise")) | (values > highest)]
         if len(odd):
             raise InputError(
-                f"{label} holds {odd[0]:g}, which is not a valid {quantity} level. Declare it as "
-                "the raster's NoData value, or choose the other quantity."
+                "{layer} holds {value:g}, which is not a valid {quantity} level. Declare it as the "
+                "raster's NoData value, or choose the other quantity.",
+                layer=label,
+                value=odd[0],
+                quantity=quantity,
             )
         amount = np.nan_to_num(10 ** (values / 10) if quantity == "noise" else values)
         metres = (segments.length[batch] / steps)[own, None]

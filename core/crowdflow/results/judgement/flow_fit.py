@@ -12,6 +12,7 @@ from ...feedback import Feedback, Stage
 from ...inputs.fields import PED_DAY, with_fields
 from ...inputs.layers import LINES, checked_layer
 from ...io.tables import TableSource
+from ...messages import Caution, Note
 from ...network.drawing.levels import find_levels
 from ...network.segments import Segments, split_layer
 from ...simulation.measurement.counting import CountingLines
@@ -66,8 +67,10 @@ def compare_flows(
     rows, lines = _counting_lines(split_layer(layer), wanted, ~below | wanted, space, widest)
     if not len(rows):
         raise InputError(
-            f"{layer.label} has no street with a count that runs for {_SHORTEST:g} m through the "
-            "walkable space. Check the counts, the area and their CRS."
+            "{layer} has no street with a count that runs for {shortest:g} m through the walkable "
+            "space. Check the counts, the area and their CRS.",
+            layer=layer.label,
+            shortest=_SHORTEST,
         )
 
     runs, origin = np.unique(walks.runs), walks.xy.min(axis=0)
@@ -83,8 +86,14 @@ def compare_flows(
     simulated, expected = hourly.mean(axis=0), expected[rows]
     geh = np.sqrt(2 * (simulated - expected) ** 2 / np.maximum(simulated + expected, 1e-12))
     feedback.info(
-        f"{(geh < GOOD_FIT).sum():,} of {len(rows):,} streets have a GEH under {GOOD_FIT:g}. "
-        f"Streets in tunnels, or with under {_SHORTEST:g} m in the walkable space, are left out."
+        Note(
+            "{good:,} of {count:,} streets have a GEH under {good_fit:g}. Streets in tunnels, or "
+            "with under {shortest:g} m in the walkable space, are left out.",
+            good=(geh < GOOD_FIT).sum(),
+            count=len(rows),
+            good_fit=GOOD_FIT,
+            shortest=_SHORTEST,
+        )
     )
     columns = {
         "expected": expected,
@@ -99,16 +108,20 @@ def compare_flows(
 def _check_walks(walks: Walks, space: Walkable, duration: float, feedback: Feedback) -> None:
     if not shapely.contains_xy(space.outline, *walks.xy[::10].T).any():
         raise InputError(
-            f"{walks.layer.label} lies outside the area. Choose trajectories and an area of the "
-            "same run."
+            "{layer} lies outside the area. Choose trajectories and an area of the same run.",
+            layer=walks.layer.label,
         )
     starts = walks.t[np.diff(walks.line, prepend=-1) != 0]
     slack = max(0.1, 10 / len(starts))
     if abs(np.ptp(starts) - duration) > slack * duration:
         feedback.warn(
-            f"People enter during {np.ptp(starts):,.0f} s, but the duration is given as "
-            f"{duration:,.0f} s. If the simulation had a different duration, the hourly flows are "
-            "wrong. Give the duration that was simulated."
+            Caution(
+                "People enter during {seconds:,.0f} s, but the duration is given as "
+                "{duration:,.0f} s. If the simulation had a different duration, the hourly flows "
+                "are wrong. Give the duration that was simulated.",
+                seconds=np.ptp(starts),
+                duration=duration,
+            )
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import check_choice
 from ...feedback import Feedback, Stage
 from ...io.rasters import Raster, RasterSource, load_raster
+from ...messages import Note
 
 LEVELS = "ABCDEF"
 DENSITY_UNIT = "people/m2"
@@ -52,6 +53,7 @@ def level_of_service(
     raster = load_raster(density, "density", DENSITY_UNIT)
     walkable, level = ~np.isnan(raster.values), level_of(raster.values, limits)
     areas = np.bincount(level[walkable], minlength=len(LEVELS)) * raster.grid.cell**2
-    Stage(feedback).info("; ".join(f"{name}: {a:,.0f} m²" for name, a in zip(LEVELS, areas)) + ".")
+    listed = "; ".join(f"{name}: {area:,.0f} m²" for name, area in zip(LEVELS, areas))
+    Stage(feedback).info(Note("{areas}.", areas=listed))
     values = np.where(walkable, level + 1, np.nan).astype(np.float32)
     return replace(raster, values=values, unit=f"Fruin's {kind} level, 1 = A")

@@ -11,6 +11,7 @@ from ...inputs.fields import PED_DAY, WIDTH, find_field, read_numbers, with_fiel
 from ...inputs.layers import LINES, checked_layer
 from ...io.tables import TableSource
 from ...io.values import WIDTHS
+from ...messages import Caution, Note
 from .fruin import FLOWS, LEVELS, level_of, limit_of_level
 from .street_flows import hourly_flows
 
@@ -50,23 +51,39 @@ def pavement_service(
     column = width_field or find_field(streets, "PaveWidth", "pavement", WIDTH)
     if column is None:
         feedback.warn(
-            f"{layer.label} has no widths, so the result gives only the width that each street "
-            "needs."
+            Caution(
+                "{layer} has no widths, so the result gives only the width that each street needs.",
+                layer=layer.label,
+            )
         )
         width = np.full(len(streets), np.nan)
     else:
-        feedback.info(f"Each street has {sides:g} pavement(s), as wide as '{column}'.")
+        feedback.info(
+            Note(
+                "Each street has {sides:g} pavement(s), as wide as '{column}'.",
+                sides=sides,
+                column=column,
+            )
+        )
         width = read_numbers(streets, column, layer.label, WIDTHS)
         if np.isnan(width).any():
             feedback.warn(
-                f"{layer.label}: these streets have no width, so they get no level of service: "
-                f"{layer.features(np.isnan(width))}."
+                Caution(
+                    "{layer}: these streets have no width, so they get no level of service: "
+                    "{features}.",
+                    layer=layer.label,
+                    features=layer.features(np.isnan(width)),
+                )
             )
     none = width <= margin
     if none.any():
         feedback.warn(
-            f"{layer.label}: no width is left to walk on in {layer.features(none)}. Those streets "
-            "get level F if anyone walks there."
+            Caution(
+                "{layer}: no width is left to walk on in {features}. Those streets get level F if "
+                "anyone walks there.",
+                layer=layer.label,
+                features=layer.features(none),
+            )
         )
     per_metre = flow / np.where(none, np.nan, width - margin)
     rank = level_of(np.where(none, np.where(flow > 0, np.inf, 0), per_metre), FLOWS)
@@ -77,5 +94,11 @@ def pavement_service(
         "need_width": need,
         "shortfall": np.maximum(need - width, 0),
     }
-    feedback.info(f"{(need > width).sum():,} streets are too narrow for level {level}.")
+    feedback.info(
+        Note(
+            "{count:,} streets are too narrow for level {level}.",
+            count=(need > width).sum(),
+            level=level,
+        )
+    )
     return with_fields(streets, columns, feedback)

@@ -10,6 +10,7 @@ from ...feedback import Feedback
 from ...inputs.fields import PED_DAY, PED_FLAG, PED_HOUR, find_field, is_blank, read_numbers
 from ...inputs.layers import Layer
 from ...io.tables import TableSource
+from ...messages import Caution, Note, Phrase
 
 
 def hourly_flows(
@@ -22,27 +23,47 @@ def hourly_flows(
     frame, name = layer.frame, field.lower()
     shares = hourly_shares(profile, feedback)
     if (name, unit) == (PED_DAY, "hour"):
-        raise InputError(f"'{PED_DAY}' holds people a day. Choose that unit, or another field.")
+        raise InputError(
+            "'{ped_day}' holds people a day. Choose that unit, or another field.", ped_day=PED_DAY
+        )
     if name in (PED_DAY, PED_HOUR) and find_field(frame, "hour") and find_field(frame, PED_HOUR):
-        feedback.info(f"{layer.label} has a row for each hour, so '{PED_HOUR}' is used as it is.")
+        feedback.info(
+            Note(
+                "{layer} has a row for each hour, so '{ped_hour}' is used as it is.",
+                layer=layer.label,
+                ped_hour=PED_HOUR,
+            )
+        )
         own = read_numbers(frame, "hour", layer.label)[:, None] == np.arange(24)
         flows = np.where(own, read_numbers(frame, PED_HOUR, layer.label)[:, None], np.nan)
     else:
-        remedy = "Run 'Predict counts' first, or choose the field that holds the counts."
+        remedy = Phrase("Run 'Predict counts' first, or choose the field that holds the counts.")
         counts = read_numbers(frame, field, layer.label, remedy=remedy)
         flows = counts[:, None] * (np.ones(24) if unit == "hour" or name == PED_HOUR else shares)
     unknown = np.isnan(flows).sum(axis=1) == 24
     if unknown.all():
-        raise InputError(f"{layer.label}: '{field}' is NULL in every row. Choose another field.")
+        raise InputError(
+            "{layer}: '{field}' is NULL in every row. Choose another field.",
+            layer=layer.label,
+            field=field,
+        )
     if unknown.any():
         feedback.warn(
-            f"{layer.label}: these streets have no count, and get no result: "
-            f"{layer.features(unknown)}."
+            Caution(
+                "{layer}: these streets have no count, and get no result: {features}.",
+                layer=layer.label,
+                features=layer.features(unknown),
+            )
         )
     flag = find_field(frame, PED_FLAG) if name in (PED_DAY, PED_HOUR) else None
     if flag and not is_blank(frame[flag]).all():
         feedback.warn(
-            f"{layer.label}: {(~is_blank(frame[flag])).sum():,} counts are flagged in {PED_FLAG}. "
-            "The results for those streets are just as uncertain."
+            Caution(
+                "{layer}: {count:,} counts are flagged in {ped_flag}. The results for those "
+                "streets are just as uncertain.",
+                layer=layer.label,
+                count=(~is_blank(frame[flag])).sum(),
+                ped_flag=PED_FLAG,
+            )
         )
     return flows

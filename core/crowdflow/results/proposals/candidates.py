@@ -69,8 +69,10 @@ def given_candidates(layer: Layer, today: Today) -> Candidates:
     broken = (shapely.get_num_geometries(lines) != 1) | shapely.is_closed(lines)
     if broken.any():
         raise InputError(
-            f"{layer.label} has features that are not one line with two ends "
-            f"({layer.features(layer.present[broken])}). Split them into single lines."
+            "{layer} has features that are not one line with two ends ({features}). Split them "
+            "into single lines.",
+            layer=layer.label,
+            features=layer.features(layer.present[broken]),
         )
     tips = np.column_stack([shapely.get_point(lines, end) for end in (0, -1)]).ravel()
     usable = np.flatnonzero(today.street.walkable)
@@ -78,9 +80,11 @@ def given_candidates(layer: Layer, today: Today) -> Candidates:
     loose = (shapely.distance(tips, segments.lines[segment]) > REACH).reshape(-1, 2).any(axis=1)
     if loose.any():
         raise InputError(
-            f"{layer.label} has lines that end more than {REACH:g} m from any street "
-            f"({layer.features(layer.present[loose])}). Draw each line from one street to "
-            "another, or check the layer's CRS."
+            "{layer} has lines that end more than {reach:g} m from any street ({features}). Draw "
+            "each line from one street to another, or check the layer's CRS.",
+            layer=layer.label,
+            reach=REACH,
+            features=layer.features(layer.present[loose]),
         )
     along = shapely.line_locate_point(segments.lines[segment], tips).clip(
         1e-3, segments.length[segment] - 1e-3

@@ -15,6 +15,7 @@ from ...demand.trips.rerouting import COST, CUT_OFF, HOUR, reroute
 from ...demand.trips.trees import Net, Search, explore, forget, new_search
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage, Unheard
+from ...messages import Note
 from ..plan import Plan
 from .candidates import Ends
 from .setting_out import outline_in, today_in, with_intervals
@@ -76,7 +77,12 @@ def critical_links(
             "length of dead ends to 0."
         )
     if small.any():
-        log.info(f"{small.sum():,} stretches of street lead only into dead ends, and are skipped.")
+        log.info(
+            Note(
+                "{count:,} stretches of street lead only into dead ends, and are skipped.",
+                count=small.sum(),
+            )
+        )
     edges = edges[~small]
     at_most = trips.people[edges] * _ways_round(net, new_search(net), graph.ends, edges) / HOUR
     order = np.argsort(-at_most, kind="stable")
@@ -90,9 +96,13 @@ def critical_links(
             break
         if done == tries:
             log.info(
-                f"{done:,} streets were tried. Closing any other street probably costs less than "
-                f"{most:,.0f} person-hours a day. To be sure of the results below that figure, "
-                "try more streets."
+                Note(
+                    "{done:,} streets were tried. Closing any other street probably costs less "
+                    "than {most:,.0f} person-hours a day. To be sure of the results below that "
+                    "figure, try more streets.",
+                    done=done,
+                    most=most,
+                )
             )
             break
         log.progress(0.45 + 0.55 * done / tries)
@@ -105,7 +115,11 @@ def critical_links(
     table.insert(1, "alternative", "Closure " + table["rank"].astype(str))
     table.insert(2, "users", trips.people[table.index].round())
     lines = np.array([ends.line_of(edge) for edge in table.index])
-    log.info(f"The worst closure costs {table['hours'].iloc[0]:,.1f} person-hours a day.")
+    log.info(
+        Note(
+            "The worst closure costs {hours:,.1f} person-hours a day.", hours=table["hours"].iloc[0]
+        )
+    )
     return today.segments.layer.in_own_crs(table.reset_index(drop=True), lines)
 
 

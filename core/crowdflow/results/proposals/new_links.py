@@ -16,9 +16,10 @@ from ...demand.trips.fitting import REACH
 from ...demand.trips.rerouting import HOUR
 from ...demand.trips.shortcuts import Saver
 from ...errors import InputError, check_number
-from ...feedback import Feedback, Serious, Stage
+from ...feedback import Feedback, Stage
 from ...inputs.fields import read_numbers
 from ...inputs.layers import ANY_KIND, LINES, Layer, checked_layer, optional_layer
+from ...messages import Caution, Note, Phrase, Serious
 from ...site.features import optional_texts
 from ..plan import Plan
 from ..today import Today
@@ -138,9 +139,17 @@ def propose_links(
     shown = table.head(len(listed))
     for row in shown.head(3).itertuples():
         log.info(
-            f"{row.rank}. {row.alternative} is {row.metres:.0f} m long. It saves {row.hours:,.1f} "
-            f"person-hours a day ({row.hours_low:,.1f} to {row.hours_high:,.1f}) for "
-            f"{row.users:,.0f} users."
+            Note(
+                "{rank}. {alternative} is {metres:.0f} m long. It saves {hours:,.1f} person-hours "
+                "a day ({hours_low:,.1f} to {hours_high:,.1f}) for {users:,.0f} users.",
+                rank=row.rank,
+                alternative=row.alternative,
+                metres=row.metres,
+                hours=row.hours,
+                hours_low=row.hours_low,
+                hours_high=row.hours_high,
+                users=row.users,
+            )
         )
     if not table["hours"].any():
         log.warn(Serious("No link would shorten any of today's trips."))
@@ -159,15 +168,16 @@ def _require_some(
 ) -> None:
     if not len(found.lines):
         raise InputError(
-            f"No link of up to {longest:g} m would shorten a long walk without crossing a "
-            "building or a no-go area. Allow longer links, or choose a larger area."
+            "No link of up to {longest:g} m would shorten a long walk without crossing a building "
+            "or a no-go area. Allow longer links, or choose a larger area.",
+            longest=longest,
         )
-    log.info(f"{len(found.lines):,} candidates are tried.")
+    log.info(Note("{count:,} candidates are tried.", count=len(found.lines)))
     if buildings is None:
         log.warn(
             Serious(
-                "There are no buildings, so some links may pass through buildings. Add a "
-                "buildings layer."
+                "There are no buildings, so some links may pass through buildings. Add a buildings "
+                "layer."
             )
         )
 
@@ -176,8 +186,10 @@ def _own_costs(layer: Layer, field: str) -> np.ndarray:
     costs = read_numbers(layer.frame, field, layer.label)[layer.present]
     if not (costs > 0).all():
         raise InputError(
-            f"{layer.label}: the '{field}' must be above 0 in "
-            f"{layer.features(layer.present[~(costs > 0)])}. Correct it."
+            "{layer}: the '{field}' must be above 0 in {features}. Correct it.",
+            layer=layer.label,
+            field=field,
+            features=layer.features(layer.present[~(costs > 0)]),
         )
     return costs
 
@@ -186,9 +198,12 @@ def _warn_of_blocked(layer: Layer, found: Candidates, barred: np.ndarray, log: F
     blocked = np.unique(shapely.STRtree(barred).query(found.lines, "crosses")[0])
     if len(blocked):
         log.warn(
-            f"{layer.label} has links that pass through a building or a no-go area "
-            f"({layer.features(layer.present[blocked])}). They are still scored, so check that "
-            "they can be built."
+            Caution(
+                "{layer} has links that pass through a building or a no-go area ({features}). They "
+                "are still scored, so check that they can be built.",
+                layer=layer.label,
+                features=layer.features(layer.present[blocked]),
+            )
         )
 
 
@@ -243,26 +258,43 @@ def _for_the_budget(
         links, exact = best_set(alone, costs, budget, near, saved)
         if not links:
             cheapest = (
-                f" The cheapest link that saves any time costs {costs[alone > 0].min():,.6g}."
+                Phrase(
+                    " The cheapest link that saves any time costs {costs:,.6g}.",
+                    costs=costs[alone > 0].min(),
+                )
                 if alone.any()
                 else ""
             )
             log.warn(
                 Serious(
-                    f"A budget of {budget:,.6g} is not enough for any link.{cheapest} Raise the "
-                    "budget, or lower the costs."
+                    "A budget of {budget:,.6g} is not enough for any link.{cheapest} Raise the "
+                    "budget, or lower the costs.",
+                    budget=budget,
+                    cheapest=cheapest,
                 )
             )
         elif len(links) == MOST_LINKS:
-            log.warn(f"A set holds at most {MOST_LINKS} links, so some of the budget may be left.")
+            log.warn(
+                Caution(
+                    "A set holds at most {most_links} links, so some of the budget may be left.",
+                    most_links=MOST_LINKS,
+                )
+            )
     total = saved(links) if links else 0.0
     if links:
         log.info(
-            f"The best set {'of all' if exact else 'that was found'} has {len(links)} links and "
-            f"costs {costs[list(links)].sum():,.6g}. Together they save {total:,.1f} person-hours "
-            f"a day. The sum of their separate savings is {alone[list(links)].sum():,.1f}."
+            Note(
+                "The best set {scope} has {count} links and costs {cost:,.6g}. Together they save "
+                "{total:,.1f} person-hours a day. The sum of their separate savings is "
+                "{alone:,.1f}.",
+                scope=Phrase("of all") if exact else Phrase("that was found"),
+                count=len(links),
+                cost=costs[list(links)].sum(),
+                total=total,
+                alone=alone[list(links)].sum(),
+            )
         )
     chosen = table[table.index.isin(links)]
     return chosen.assign(
-        name=chosen["alternative"], alternative="Best set", set_hours=round(total, 4)
+        name=chosen["alternative"], alternative=Phrase("Best set"), set_hours=round(total, 4)
     )

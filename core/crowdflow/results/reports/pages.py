@@ -13,8 +13,8 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from ...feedback import Serious
 from ...io.files import written_whole
+from ...messages import Caution, Serious
 from ...version import VERSION
 
 _LIBRARIES = ("numpy", "numba", "shapely", "geopandas", "momepy", "scikit-learn")
@@ -36,7 +36,7 @@ def figure_text(value: object, digits: int = 3) -> str:
     )
 
 
-def serious_first(warnings: list[str]) -> list[str]:
+def serious_first(warnings: list[Caution]) -> list[Caution]:
     return sorted(warnings, key=lambda warning: not isinstance(warning, Serious))
 
 

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback
 from ...inputs.layers import Layer
 from ...io.values import name_key
+from ...messages import NOTHING, Caution, Phrase, some_of
 from ..people.populations import Population
 from ..routing.floor import Floor
 from ..routing.goals import Goals
@@ -45,13 +46,21 @@ class Building:
         self._methods = self._positions("method", METHODS, METHODS.index(method))
         self._assigned = self._positions("exit", exits.names, -1)
         self._routes = [
-            goals.via(via, targets, f"{occupants.layer.label}, {occupants.layer.features([row])}")
+            goals.via(
+                via,
+                targets,
+                Phrase(
+                    "{layer}, {features}",
+                    layer=occupants.layer.label,
+                    features=occupants.layer.features([row]),
+                ),
+            )
             for row, via in groups["via"].items()
         ]
         goals.exits = len(exits.names)
         searching = (self._methods == WAYFINDING).any()
         self._lookouts = [
-            goals.add_spots(f"viewpoint {number}", point[None])
+            goals.add_spots(Phrase("viewpoint {number}", number=number), point[None])
             for number, point in enumerate(viewpoints(goals.site) if searching else ())
         ]
 
@@ -70,9 +79,13 @@ class Building:
         for goal, (row, name) in enumerate(zip(self.exits.rows, self.exits.names)):
             if not floor.leading_to(goal) & occupied:
                 feedback.warn(
-                    f"{layer.label}: the exit '{name}' ({layer.features([row])}) is unreachable "
-                    "for all the occupants, so no one uses it. Open a route to it, or mark it as "
-                    "closed."
+                    Caution(
+                        "{layer}: the exit '{name}' ({features}) is unreachable for all the "
+                        "occupants, so no one uses it. Open a route to it, or mark it as closed.",
+                        layer=layer.label,
+                        name=name,
+                        features=layer.features([row]),
+                    )
                 )
 
     def fill(self, scene: Scene, seed: int) -> tuple[Crowd, list[Behaviour]]:
@@ -115,9 +128,13 @@ class Building:
         unknown = (given != "") & ~given.isin(keys)
         if unknown.any():
             raise InputError(
-                f"{layer.label}: the {field} '{given[unknown].iloc[0]}' of "
-                f"{layer.features(given.index[unknown])} is unknown or closed. Choose one of "
-                f"{some_of(known, 8)}, or leave it blank."
+                "{layer}: the {field} '{value}' of {features} is unknown or closed. Choose one of "
+                "{exits}, or leave it blank.",
+                layer=layer.label,
+                field=field,
+                value=given[unknown].iloc[0],
+                features=layer.features(given.index[unknown]),
+                exits=some_of(known, 8),
             )
         return np.array([keys.get(key, default) for key in given])
 
@@ -131,18 +148,21 @@ class Building:
         ):
             here = set(floor.level.space.part_at(places).tolist())
             needs = {
-                "any open exit": any_exit,
+                Phrase("any open exit"): any_exit,
                 **{titles[g]: parts[g] for g in (*route, own) if g >= 0},
             }
             barred = next((title for title, reach in needs.items() if not here <= reach), None)
             if barred:
                 sealed.setdefault(barred, []).append(row)
                 shut_in.setdefault(barred, set()).update(here - needs[barred])
-        joins = ", add a connector" * (len(self.goals.site.levels) > 1)
+        joins = Phrase(", add a connector") if len(self.goals.site.levels) > 1 else NOTHING
         for title, rows in sealed.items():
             raise InputError(
-                f"{layer.label}: the people of {layer.features(rows)} are sealed off from "
-                f"{title}, because no opening is wider than 0.4 m. Add a door{joins}, or move "
-                "them out of that room."
-                + floor.level.ground_in_the_way(floor.extent_of(shut_in[title]))
+                "{layer}: the people of {features} are sealed off from {goal}, because no opening "
+                "is wider than 0.4 m. Add a door{joins}, or move them out of that room.{ground}",
+                layer=layer.label,
+                features=layer.features(rows),
+                goal=title,
+                joins=joins,
+                ground=floor.level.ground_in_the_way(floor.extent_of(shut_in[title])),
             )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
+from ...messages import Caution, Note
 
 DESIGN_FLOW = 1.33
 _SINGLE_FILE = np.array(
@@ -48,9 +49,19 @@ def door_capacity(
     table = pd.DataFrame({"rule": list(rules), "flow_per_m": list(rules.values())})
     table = table.eval("flow = flow_per_m * @width").eval("seconds = @people / flow")
     for rule, _, flow, seconds in table.itertuples(index=False):
-        feedback.info(f"{rule}: {flow:.2f} people a second; {people:,} people in {seconds:.0f} s.")
+        feedback.info(
+            Note(
+                "{rule}: {flow:.2f} people a second; {people:,} people in {seconds:.0f} s.",
+                rule=rule,
+                flow=flow,
+                people=people,
+                seconds=seconds,
+            )
+        )
     feedback.warn(
-        "Daamen and Hoogendoorn measured volunteers who hurried through doors of 0.5 to 2.75 m. "
-        "Their flow is an upper limit. Do not use it as a design value."
+        Caution(
+            "Daamen and Hoogendoorn measured volunteers who hurried through doors of 0.5 to 2.75 "
+            "m. Their flow is an upper limit. Do not use it as a design value."
+        )
     )
     return table

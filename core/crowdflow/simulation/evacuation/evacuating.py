@@ -16,6 +16,7 @@ from ...inputs.layers import ANY_KIND, POINTS, POLYGONS
 from ...io.clock import read_clock
 from ...io.rasters import Raster
 from ...io.tables import TableSource
+from ...messages import Caution, Note, Phrase
 from ...site.connectors import LIFT
 from ...site.site import Site, SiteLayers
 from ...site.surfaces import SurfaceWeights
@@ -174,17 +175,30 @@ def run_evacuation(
     if measures["total time (s)"].notna().all():
         total = measures["total time (s)"]
         spread = (
-            f", from {total.min():.1f} to {total.max():.1f} s over the runs"
+            Phrase(
+                ", from {total:.1f} to {longest:.1f} s over the runs",
+                total=total.min(),
+                longest=total.max(),
+            )
             if len(total) > 1
             else ""
         )
-        feedback.info(f"All {times.shape[1]:,} people are out after {total.mean():.1f} s{spread}.")
+        feedback.info(
+            Note(
+                "All {people:,} people are out after {seconds:.1f} s{spread}.",
+                people=times.shape[1],
+                seconds=total.mean(),
+                spread=spread,
+            )
+        )
     else:
         last = times.replace(np.inf, np.nan).max(axis=1)
         measures["last of those who got out (s)"] = last
         measures["people who did not get out"] = np.isinf(times).sum(axis=1)
         if last.notna().any():
-            feedback.info(f"Those who can get out are out after {last.mean():.1f} s.")
+            feedback.info(
+                Note("Those who can get out are out after {seconds:.1f} s.", seconds=last.mean())
+            )
     summary = pd.concat([spread_over_runs(measures), result.summary], ignore_index=True)
     return Evacuation(
         **{**vars(result), "summary": summary},
@@ -199,8 +213,11 @@ def _warn_of_lifts(site: Site, usage: pd.DataFrame, feedback: Feedback) -> None:
     riders = usage["people"][(usage["kind"] == LIFT) & usage["name"].isin(public)].sum()
     if riders:
         feedback.warn(
-            f"{riders:,.0f} people leave by lift. Most lifts must not be used in a fire, so mark "
-            "those as 'closed'. Mark an evacuation lift as 'reserved'."
+            Caution(
+                "{riders:,.0f} people leave by lift. Most lifts must not be used in a fire, so "
+                "mark those as 'closed'. Mark an evacuation lift as 'reserved'.",
+                riders=riders,
+            )
         )
 
 

@@ -8,12 +8,13 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback
 from ...inputs.fields import GATE
 from ...inputs.layers import ANY_KIND, POINTS, Layer
 from ...inputs.names import names_of
 from ...io.values import Quantity
+from ...messages import Caution, Note, some_of
 from ...site.doorways import REACH, doorway_of
 from ...site.features import optional_numbers, widths_of
 from ...site.hours import closed_in, moments_in
@@ -54,13 +55,16 @@ def read_exits(
     closed = closed_in(layer)
     if moments_in(layer):
         feedback.warn(
-            f"{layer.label} has times in 'opens' or 'closes', which exits do not use. To open or "
-            "close an exit at a time, draw a door across it in the doors layer."
+            Caution(
+                "{layer} has times in 'opens' or 'closes', which exits do not use. To open or "
+                "close an exit at a time, draw a door across it in the doors layer.",
+                layer=layer.label,
+            )
         )
     if closed[layer.present].all():
-        raise InputError(f"{layer.label}: every exit is closed. Open at least one.")
+        raise InputError("{layer}: every exit is closed. Open at least one.", layer=layer.label)
     if closed.any():
-        feedback.info(f"Closed exits: {some_of(np.array(names)[closed], 20)}.")
+        feedback.info(Note("Closed exits: {exits}.", exits=some_of(np.array(names)[closed], 20)))
     for row in layer.present[closed[layer.present]].tolist():
         goals.marks.append(Mark(names[row], "closed exit", layer.shapes[row], ()))
     offered = layer.present[~closed[layer.present]]
@@ -68,9 +72,10 @@ def read_exits(
     widths = np.array(goals.widths)
     if design_flow is not None and np.isinf(widths).any():
         raise InputError(
-            f"{layer.label}: a design flow needs a width, but some exits are polygons "
-            f"({layer.features(rows[np.isinf(widths)])}). Draw a line across each door, or give "
-            "it a 'capacity' instead."
+            "{layer}: a design flow needs a width, but some exits are polygons ({features}). Draw "
+            "a line across each door, or give it a 'capacity' instead.",
+            layer=layer.label,
+            features=layer.features(rows[np.isinf(widths)]),
         )
     _report_widths(layer, rows, names, goals, feedback)
     own = optional_numbers(layer, "capacity", 0.01, 1000, _FLOW)[rows]
@@ -89,8 +94,13 @@ def _added(
         twin = _same_door(layer.shapes[row], given[row], goals)
         if twin is not None:
             feedback.warn(
-                f"{layer.label}: '{names[row]}' is the same door as '{names[rows[twin]]}', and is "
-                "not counted again. Delete one."
+                Caution(
+                    "{layer}: '{name}' is the same door as '{twin}', and is not counted again. "
+                    "Delete one.",
+                    layer=layer.label,
+                    name=names[row],
+                    twin=names[rows[twin]],
+                )
             )
             continue
         try:
@@ -102,7 +112,7 @@ def _added(
     if not rows:
         raise walled_off[0]
     for cause in walled_off:
-        feedback.warn(f"{cause} No one uses it.")
+        feedback.warn(Caution("{cause} No one uses it.", cause=cause))
     return np.array(rows)
 
 
@@ -127,7 +137,7 @@ def _report_widths(
     doors = [(row, goals.doorways[goal]) for goal, row in enumerate(rows)]
     widths = [f"{names[row]} {door.width:.2f} m" for row, door in doors if np.isfinite(door.width)]
     if widths:
-        feedback.info(f"Clear widths of the exits: {some_of(widths, 20)}.")
+        feedback.info(Note("Clear widths of the exits: {widths}.", widths=some_of(widths, 20)))
     assumed = [
         row
         for row, door in doors
@@ -135,8 +145,11 @@ def _report_widths(
     ]
     if assumed:
         feedback.warn(
-            f"{layer.label} has exit points that are not in a doorway "
-            f"({layer.features(assumed)}). Each is assumed to be "
-            f"{goals.widths[rows.tolist().index(assumed[0])]:g} m wide. Give it a 'width', or "
-            "draw a line across the door."
+            Caution(
+                "{layer} has exit points that are not in a doorway ({features}). Each is assumed "
+                "to be {width:g} m wide. Give it a 'width', or draw a line across the door.",
+                layer=layer.label,
+                features=layer.features(assumed),
+                width=goals.widths[rows.tolist().index(assumed[0])],
+            )
         )

@@ -14,6 +14,7 @@ from ...feedback import Feedback
 from ...inputs.fields import COUNT, find_field, read_numbers
 from ...inputs.layers import POINTS, Layer
 from ...io.values import PEOPLE, SECONDS
+from ...messages import Caution, Note, Phrase
 from ...site.features import optional_numbers, optional_texts
 from ...site.walkable import CLEARANCE, Walkable
 from ..runs.replication import check_size
@@ -51,23 +52,31 @@ def read_occupants(layer: Layer, space: Walkable, densest: float, feedback: Feed
             COUNT,
             layer.label,
             PEOPLE,
-            remedy="Give the number of people in each polygon.",
+            remedy=Phrase("Give the number of people in each polygon."),
         )
         given = np.where(np.isnan(given), counts, given)
         for bad, cause in (
-            (given % 1 != 0, "is missing, or is not a whole number of people. Correct it"),
+            (given % 1 != 0, Phrase("is missing, or is not a whole number of people. Correct it")),
             (
                 is_point & (given != counts) & (given > 0),
-                "puts several people on a point. Draw a polygon",
+                Phrase("puts several people on a point. Draw a polygon"),
             ),
         ):
             bad = np.intersect1d(np.flatnonzero(bad), layer.present)
             if len(bad):
-                raise InputError(f"{layer.label}: '{COUNT}' of {layer.features(bad)} {cause}.")
+                raise InputError(
+                    "{layer}: '{count}' of {features} {cause}.",
+                    layer=layer.label,
+                    count=COUNT,
+                    features=layer.features(bad),
+                    cause=cause,
+                )
         counts = given
     rows = layer.present[counts[layer.present] > 0]
     if not len(rows):
-        raise InputError(f"{layer.label} holds no people. Give a '{COUNT}' above 0.")
+        raise InputError(
+            "{layer} holds no people. Give a '{count}' above 0.", layer=layer.label, count=COUNT
+        )
     check_size(counts[rows].sum())
 
     places = _on_points(layer, rows[is_point[rows]], space, feedback)
@@ -87,8 +96,15 @@ def read_occupants(layer: Layer, space: Walkable, densest: float, feedback: Feed
     late = groups.iloc[rows].query("delay_max > 0")
     if len(late):
         feedback.info(
-            f"{layer.label}: {late[COUNT].sum():,.0f} people ({layer.features(late.index)}) wait "
-            f"{late['delay'].min():g} to {late['delay_max'].max():g} s before they move."
+            Note(
+                "{layer}: {people:,.0f} people ({features}) wait {least:g} to {most:g} s before "
+                "they move.",
+                layer=layer.label,
+                people=late[COUNT].sum(),
+                features=layer.features(late.index),
+                least=late["delay"].min(),
+                most=late["delay_max"].max(),
+            )
         )
     return Occupants(layer, groups.iloc[rows], [places[row] for row in rows])
 
@@ -106,21 +122,29 @@ def _on_points(layer: Layer, rows: np.ndarray, space: Walkable, feedback: Feedba
     astray |= space.walled_off(ways)
     if astray.any():
         raise InputError(
-            f"{layer.label} has people who stand outside the area or inside an obstacle "
-            f"({layer.features(np.unique(row[tight][astray]))}). Move them onto the walkable "
-            "space."
+            "{layer} has people who stand outside the area or inside an obstacle ({features}). "
+            "Move them onto the walkable space.",
+            layer=layer.label,
+            features=layer.features(np.unique(row[tight][astray])),
         )
     if tight.any():
         points[tight] = shapely.get_coordinates(ways)[1::2]
         feedback.warn(
-            f"{layer.label}: people who stood too near a wall were moved to {CLEARANCE:g} m from "
-            f"it: {layer.features(np.unique(row[tight]))}."
+            Caution(
+                "{layer}: people who stood too near a wall were moved to {clearance:g} m from it: "
+                "{features}.",
+                layer=layer.label,
+                clearance=CLEARANCE,
+                features=layer.features(np.unique(row[tight])),
+            )
         )
     pairs = KDTree(points).query_pairs(_TOO_CLOSE, output_type="ndarray")
     if len(pairs):
         raise InputError(
-            f"{layer.label}: {layer.features(np.unique(row[pairs]))} stand on each other. Move "
-            f"them at least {_TOO_CLOSE:g} m apart."
+            "{layer}: {features} stand on each other. Move them at least {too_close:g} m apart.",
+            layer=layer.label,
+            features=layer.features(np.unique(row[pairs])),
+            too_close=_TOO_CLOSE,
         )
     return dict(zip(rows, np.split(points, np.flatnonzero(np.diff(owner)) + 1)))
 
@@ -141,14 +165,22 @@ def _in_polygon(
             spacing *= 0.97
     if free_area == 0:
         raise InputError(
-            f"{layer.label}: {layer.features([row])} lies outside the area, inside an obstacle, or "
-            "sealed off within walls. Move it, or open a door."
+            "{layer}: {features} lies outside the area, inside an obstacle, or sealed off within "
+            "walls. Move it, or open a door.",
+            layer=layer.label,
+            features=layer.features([row]),
         )
     if len(spots) < count:
         raise InputError(
-            f"{layer.label}: {layer.features([row])} cannot hold {count:,} people. It has "
-            f"{free_area:,.1f} m² of walkable space that other features do not fill, and the "
-            f"limit is {densest:g} people/m². Lower its '{COUNT}', or make it larger."
+            "{layer}: {features} cannot hold {count:,} people. It has {free_area:,.1f} m² of "
+            "walkable space that other features do not fill, and the limit is {densest:g} "
+            "people/m². Lower its '{field}', or make it larger.",
+            layer=layer.label,
+            features=layer.features([row]),
+            count=count,
+            free_area=free_area,
+            densest=densest,
+            field=COUNT,
         )
     return spots
 

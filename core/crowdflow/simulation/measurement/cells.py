@@ -52,7 +52,7 @@ def lay_cells(
     walkable = grid.covered_by(space)
     if not walkable.any():
         raise InputError(
-            f"No cell of {grid.cell:g} m has its centre on the floor. Use smaller cells."
+            "No cell of {cell:g} m has its centre on the floor. Use smaller cells.", cell=grid.cell
         )
     number = (np.cumsum(walkable, dtype=np.int32) - 1).reshape(grid.shape)
     nearest = distance_transform_edt(~walkable, return_distances=False, return_indices=True)

@@ -14,6 +14,7 @@ from ...computing.compiled import hot, inlined
 from ...errors import check_number
 from ...feedback import Feedback
 from ...io.rasters import Grid, Raster
+from ...messages import Caution
 from ...site.site import Site
 from ..stepping.crowd import Crowd
 from ..stepping.walkers import TICK
@@ -146,9 +147,12 @@ class HeatMaps:
         seconds = sum(part._sums[0].sum() for part in parts.values())
         if displaced > 0.01 * seconds:
             feedback.warn(
-                f"People spent {displaced / seconds:.0%} of their time in places narrower than a "
-                f"cell of {next(iter(parts.values()))._grid.cell:g} m. That time is shown in the "
-                "nearest cells. Use smaller cells."
+                Caution(
+                    "People spent {share:.0%} of their time in places narrower than a cell of "
+                    "{cell:g} m. That time is shown in the nearest cells. Use smaller cells.",
+                    share=displaced / seconds,
+                    cell=next(iter(parts.values()))._grid.cell,
+                )
             )
         own = {level: part._maps() for level, part in parts.items()}
 

@@ -16,6 +16,7 @@ from ...feedback import Feedback, Stage
 from ...inputs.layers import LINES, POLYGONS, Layer, optional_layer
 from ...inputs.names import names_of
 from ...io.rasters import Grid
+from ...messages import Caution, LayerLabel, Phrase
 from ...site.doorways import doorway_of
 from ...site.level_field import HIGHEST, LOWEST, levels_in, only_on
 from ...site.surfaces import LEVEL
@@ -100,7 +101,9 @@ def measure_trajectories(
     )
     unused = flows.groupby("line", sort=False)["count"].sum().loc[lambda count: count == 0].index
     if len(unused):
-        feedback.warn(f"No one crosses these counting lines: {', '.join(unused)}.")
+        feedback.warn(
+            Caution("No one crosses these counting lines: {outputs}.", outputs=", ".join(unused))
+        )
     return Measurements(
         **vars(HeatMaps.gathered(maps, feedback)),
         crossings=crossings,
@@ -189,7 +192,12 @@ def _floor(walks: Walks, drawn: _Drawn, level: Key) -> Walkable:
     if outline is None:
         extent = shapely.box(*walks.xy.min(axis=0) - 1, *walks.xy.max(axis=0) + 1)
         shapes = np.array([extent, *([] if zones is None else zones.shapes[zones.present])])
-        outline = Layer(walks.layer.frame, "The trajectories' extent", crs, shapes)
+        outline = Layer(
+            walks.layer.frame,
+            LayerLabel("The {role}' extent", role=Phrase("trajectories")),
+            crs,
+            shapes,
+        )
     whole, holes = outline_of(outline.shapes)
     space = walkable_space(whole, blocked_by(blocks, whole).union(holes), outline.label)
     if level is not None:
@@ -201,9 +209,10 @@ def _floor(walks: Walks, drawn: _Drawn, level: Key) -> Walkable:
     strays = np.mean(~shapely.contains_xy(shapely.buffer(space.shape, 0.5), *walks.xy.T))
     if strays > 0.01:
         raise InputError(
-            f"{strays:.0%} of the recorded positions lie off the floor or inside obstacles. Draw "
+            "{strays:.0%} of the recorded positions lie off the floor or inside obstacles. Draw "
             "the floor around all the trajectories, leave the floor blank, or check the layers' "
-            "CRS."
+            "CRS.",
+            strays=strays,
         )
     return space
 

@@ -17,13 +17,14 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from ...errors import InputError, check_choice, check_number, some_of
+from ...errors import InputError, check_choice, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.fields import find_field, read_numbers, require_field
 from ...inputs.layers import POINTS, checked_layer
 from ...io.files import written_whole
 from ...io.tables import decode, read_table
 from ...io.values import as_text
+from ...messages import Caution, LayerLabel, Note, Phrase, some_of
 from ...site.surfaces import LEVEL
 from .trajectories import FORMAT, read_walks, trajectory_layer
 
@@ -62,16 +63,20 @@ def import_trajectories(
         label, rows, system = _from_points(source, feedback)
     else:
         label, rows, stated = _from_file(Path(source), feedback)
-        frame_rate = _agreed(label, "frame rate", frame_rate, stated.get("rate"))
-        unit = _agreed(label, "unit", unit, stated.get("unit"))
+        frame_rate = _agreed(label, Phrase("frame rate"), frame_rate, stated.get("rate"))
+        unit = _agreed(label, Phrase("unit"), unit, stated.get("unit"))
         if unit is None:
-            raise InputError(f"{label} does not say whether x and y are in m or cm. Give the unit.")
+            raise InputError(
+                "{layer} does not say whether x and y are in m or cm. Give the unit.", layer=label
+            )
         check_choice("The unit", unit, list(_METRES))
         rows[["x", "y"]] *= _METRES[unit]
         system = _metric(crs or stated.get("crs"), feedback)
     if "t" not in rows:
         if frame_rate is None:
-            raise InputError(f"{label} does not state its frame rate. Give the frames per second.")
+            raise InputError(
+                "{layer} does not state its frame rate. Give the frames per second.", layer=label
+            )
         check_number("The frame rate", frame_rate, above=True, high=1000)
         rows["t"] = rows["frame"] / frame_rate
     lines = _as_lines(label, rows, system, feedback)
@@ -98,7 +103,10 @@ def export_trajectories(
     walks = read_walks(trajectories, Stage(feedback))
     if run not in walks.runs:
         raise InputError(
-            f"{walks.layer.label} has no run {run}; it has {some_of(np.unique(walks.runs))}."
+            "{layer} has no run {run}; it has {runs}.",
+            layer=walks.layer.label,
+            run=run,
+            runs=some_of(np.unique(walks.runs)),
         )
     frame = walks.t / walks.interval
     kept = (walks.runs[walks.line] == run) & (np.abs(frame - np.round(frame)) < 1e-3)
@@ -120,37 +128,51 @@ def export_trajectories(
         )
 
 
-def _agreed(label: str, what: str, given: _Value | None, stated: _Value | None) -> _Value | None:
+def _agreed(
+    label: Phrase, what: Phrase, given: _Value | None, stated: _Value | None
+) -> _Value | None:
     if given is not None and stated is not None and given != stated:
         raise InputError(
-            f"{label} states the {what} {stated}, but {given} was given. Leave that parameter "
-            "blank."
+            "{layer} states the {what} {stated}, but {given} was given. Leave that parameter "
+            "blank.",
+            layer=label,
+            what=what,
+            stated=stated,
+            given=given,
         )
     return stated if given is None else given
 
 
 def _metric(crs: object, feedback: Feedback) -> CRS:
     if crs is None:
-        feedback.warn(f"No CRS is given, so the positions are placed at the origin of {LAB_CRS}.")
+        feedback.warn(
+            Caution(
+                "No CRS is given, so the positions are placed at the origin of {lab_crs}.",
+                lab_crs=LAB_CRS,
+            )
+        )
     try:
         system = CRS.from_user_input(crs or LAB_CRS)
     except CRSError:
-        raise InputError(f"The CRS '{crs}' is unknown. Choose one in metres.") from None
+        raise InputError("The CRS '{crs}' is unknown. Choose one in metres.", crs=crs) from None
     if system.is_geographic or system.axis_info[0].unit_conversion_factor != 1:
         raise InputError(
-            f"The CRS {system.name} is not in metres. Load the file as a point layer and import "
-            "that."
+            "The CRS {name} is not in metres. Load the file as a point layer and import that.",
+            name=system.name,
         )
     return system
 
 
-def _from_points(points: gpd.GeoDataFrame, feedback: Feedback) -> tuple[str, pd.DataFrame, CRS]:
+def _from_points(points: gpd.GeoDataFrame, feedback: Feedback) -> tuple[Phrase, pd.DataFrame, CRS]:
     layer = checked_layer(points, "positions", [POINTS], feedback)
     person = require_field(
-        points, find_field(points, *_IDS) or "id", layer.label, "It must identify each person."
+        points,
+        find_field(points, *_IDS) or "id",
+        layer.label,
+        Phrase("It must identify each person."),
     )
     clock = find_field(points, *_TIMES)
-    remedy = "Give each position a 'frame', or a time 't' in seconds."
+    remedy = Phrase("Give each position a 'frame', or a time 't' in seconds.")
     when = read_numbers(points, clock or "frame", layer.label, negative=True, remedy=remedy)
     x, y = shapely.bounds(layer.shapes)[:, :2].T
     columns = {
@@ -162,13 +184,15 @@ def _from_points(points: gpd.GeoDataFrame, feedback: Feedback) -> tuple[str, pd.
     return layer.label, pd.DataFrame(columns).iloc[layer.present].copy(), layer.crs
 
 
-def _from_file(path: Path, feedback: Feedback) -> tuple[str, pd.DataFrame, dict[str, Any]]:
-    label = f"The trajectory file '{path.name}'"
+def _from_file(path: Path, feedback: Feedback) -> tuple[Phrase, pd.DataFrame, dict[str, Any]]:
+    label = LayerLabel("The {role} file '{name}'", role=Phrase("trajectory"), name=path.name)
     try:
         data = path.read_bytes()
         data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{label} cannot be read ({error}). Check its path.") from None
+        raise InputError(
+            "{layer} cannot be read ({error}). Check its path.", layer=label, error=error
+        ) from None
     text = "" if data[:2] == b"PK" else decode(data, label, feedback)
     comments = "\n".join(re.findall(r"(?m)^#.*", text))
     stated: dict[str, Any] = {}
@@ -182,7 +206,7 @@ def _from_file(path: Path, feedback: Feedback) -> tuple[str, pd.DataFrame, dict[
         if match:
             stated[key] = kind(match[1])
     if stated.get("format", 0) > FORMAT:
-        raise InputError(f"{label} was written by a newer release. Upgrade Crowdflow.")
+        raise InputError("{layer} was written by a newer release. Upgrade Crowdflow.", layer=label)
 
     first = re.search(r"(?m)^[^#\r\n]*\S", re.sub(r"(?m)^#.*", "", text[:100_000]))
     if first and re.fullmatch(r"\s*[-+.\deE]+(\s+[-+.\deE]+){3,}", first[0]):
@@ -193,7 +217,9 @@ def _from_file(path: Path, feedback: Feedback) -> tuple[str, pd.DataFrame, dict[
             )
         except ValueError as error:
             raise InputError(
-                f"{label} has a bad row ({error}). Each needs id, frame, x and y."
+                "{layer} has a bad row ({error}). Each needs id, frame, x and y.",
+                layer=label,
+                error=error,
             ) from None
         return label, pd.DataFrame(columns, columns=names), stated
 
@@ -207,31 +233,55 @@ def _from_file(path: Path, feedback: Feedback) -> tuple[str, pd.DataFrame, dict[
     return label, pd.DataFrame({"id": table.texts(table.require(*_IDS)), **rows}), stated
 
 
-def _as_lines(label: str, rows: pd.DataFrame, crs: CRS, feedback: Feedback) -> gpd.GeoDataFrame:
+def _as_lines(label: Phrase, rows: pd.DataFrame, crs: CRS, feedback: Feedback) -> gpd.GeoDataFrame:
     if not np.isfinite(rows[["t", "x", "y"]]).all(axis=None) or (rows["id"] == "").any():
-        raise InputError(f"{label} has rows without an id, a time or a position. Remove them.")
+        raise InputError(
+            "{layer} has rows without an id, a time or a position. Remove them.", layer=label
+        )
     if rows[["x", "y"]].abs().max(axis=None) > _FURTHEST:
-        raise InputError(f"{label} has a position that is not on the earth. Remove that row.")
+        raise InputError(
+            "{layer} has a position that is not on the earth. Remove that row.", layer=label
+        )
     ids = pd.to_numeric(rows["id"], errors="coerce")
     if not ((ids % 1 == 0) & (ids.abs() < 2**53)).all():
-        feedback.warn(f"{label}: the ids are not whole numbers, so people are numbered from 1.")
+        feedback.warn(
+            Caution(
+                "{layer}: the ids are not whole numbers, so people are numbered from 1.",
+                layer=label,
+            )
+        )
         ids = pd.Series(pd.factorize(rows["id"])[0] + 1, rows.index)
     rows = rows.assign(id=ids.astype(np.int64)).sort_values(["id", "t"])
     steps = rows.groupby("id")["t"].diff()
     if (steps == 0).any():
         who = some_of(rows["id"][steps == 0].unique())
-        raise InputError(f"{label} has two positions at one time for the ids {who}. Keep one.")
+        raise InputError(
+            "{layer} has two positions at one time for the ids {who}. Keep one.",
+            layer=label,
+            who=who,
+        )
     if steps.isna().all():
-        raise InputError(f"{label} has no person with two positions or more. Check its columns.")
+        raise InputError(
+            "{layer} has no person with two positions or more. Check its columns.", layer=label
+        )
     usual = steps[steps < 1.5 * steps.quantile(0.5, "lower")]
     interval = float(f"{usual.mean():.9g}")
     if np.ptp(rows["t"]) / interval > _MOST_POSITIONS or steps.sum() / interval > _MOST_POSITIONS:
-        raise InputError(f"{label} spans over {_MOST_POSITIONS:,} frames. Check its times.")
+        raise InputError(
+            "{layer} spans over {most_positions:,} frames. Check its times.",
+            layer=label,
+            most_positions=_MOST_POSITIONS,
+        )
     uneven = (np.abs(steps / interval - 1) > 0.05).sum()
     if uneven:
         feedback.warn(
-            f"{label}: {uneven:,} gaps or uneven time steps were interpolated, at steps of "
-            f"{interval:g} s."
+            Caution(
+                "{layer}: {uneven:,} gaps or uneven time steps were interpolated, at steps of "
+                "{interval:g} s.",
+                layer=label,
+                uneven=uneven,
+                interval=interval,
+            )
         )
 
     people, brief = [], []
@@ -252,15 +302,28 @@ def _as_lines(label: str, rows: pd.DataFrame, crs: CRS, feedback: Feedback) -> g
         ]
     if brief:
         feedback.warn(
-            f"{label}: these ids have one position only, and are left out: {some_of(brief)}."
+            Caution(
+                "{layer}: these ids have one position only, and are left out: {ids}.",
+                layer=label,
+                ids=some_of(brief),
+            )
         )
     person, start, end, lines, levels = (np.array(column) for column in zip(*people))
     speed = shapely.length(lines).sum() / (end - start).sum()
-    feedback.info(f"{len(set(person)):,} people, at a mean speed of {speed:.2f} m/s.")
+    feedback.info(
+        Note(
+            "{count:,} people, at a mean speed of {speed:.2f} m/s.",
+            count=len(set(person)),
+            speed=speed,
+        )
+    )
     if not 0.05 < speed < 5:
         feedback.warn(
-            f"A mean speed of {speed:.3g} m/s is not a walking speed. Check the unit and the "
-            "frame rate."
+            Caution(
+                "A mean speed of {speed:.3g} m/s is not a walking speed. Check the unit and the "
+                "frame rate.",
+                speed=speed,
+            )
         )
     return trajectory_layer(
         person, 1, start, end, interval, lines, crs, {LEVEL: levels} if LEVEL in rows else None

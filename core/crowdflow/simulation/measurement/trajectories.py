@@ -24,6 +24,7 @@ from ...feedback import Feedback
 from ...inputs.fields import find_field, read_numbers
 from ...inputs.layers import LINES, Layer, checked_layer
 from ...io.clock import Clock
+from ...messages import Phrase
 from ...site.site import Site
 from ...site.surfaces import LEVEL
 from ..stepping.walkers import TICK
@@ -104,25 +105,34 @@ class Walks:
 
 def read_walks(trajectories: gpd.GeoDataFrame, feedback: Feedback, crs: CRS | None = None) -> Walks:
     layer = checked_layer(trajectories, "trajectories", [LINES], feedback, crs)
-    remedy = "Choose the trajectories of a simulation, or run 'Import trajectories'."
+    remedy = Phrase("Choose the trajectories of a simulation, or run 'Import trajectories'.")
     version, ids, runs, first, last, interval = (
         read_numbers(trajectories, name, layer.label, negative=True, remedy=remedy)
         for name in ("format", "id", "run", "t_first", "t_last", "interval")
     )
     if np.nanmax(version, initial=0) > FORMAT:
         raise InputError(
-            f"{layer.label} has format version {np.nanmax(version):g}, and this release reads up "
-            f"to {FORMAT}. Upgrade Crowdflow."
+            "{layer} has format version {version:g}, and this release reads up to {format}. "
+            "Upgrade Crowdflow.",
+            layer=layer.label,
+            version=np.nanmax(version),
+            format=FORMAT,
         )
     if not (interval > 0).all() or np.ptp(interval) > 1e-9:
-        raise InputError(f"{layer.label} needs one 'interval' above 0 for all its lines. {remedy}")
+        raise InputError(
+            "{layer} needs one 'interval' above 0 for all its lines. {remedy}",
+            layer=layer.label,
+            remedy=remedy,
+        )
     xy, line = shapely.get_coordinates(layer.shapes, return_index=True)
     vertices = np.bincount(line, minlength=len(ids))
     edited = (np.ceil((last - first) / interval - 1e-3) + 1 != vertices) | np.isnan(ids + runs)
     if edited.any():
         raise InputError(
-            f"{layer.label}: the vertices of {layer.features(edited)} no longer fit their times. "
-            "Use the lines as they were written: clipping or simplifying them loses their timing."
+            "{layer}: the vertices of {features} no longer fit their times. Use the lines as they "
+            "were written: clipping or simplifying them loses their timing.",
+            layer=layer.label,
+            features=layer.features(edited),
         )
     rank = np.arange(len(line)) - (np.cumsum(vertices) - vertices)[line]
     t = np.minimum(first[line] + rank * interval[0], last[line])
@@ -130,7 +140,12 @@ def read_walks(trajectories: gpd.GeoDataFrame, feedback: Feedback, crs: CRS | No
     if np.nanmax(version, initial=0) > 1 and find_field(trajectories, LEVEL):
         levels = read_numbers(trajectories, LEVEL, layer.label, negative=True)
         if (levels % 1 != 0).any():
-            raise InputError(f"{layer.label} needs a whole '{LEVEL}' for each line. {remedy}")
+            raise InputError(
+                "{layer} needs a whole '{level}' for each line. {remedy}",
+                layer=layer.label,
+                level=LEVEL,
+                remedy=remedy,
+            )
         levels = levels.astype(np.int64)
     return Walks(
         layer, ids.astype(np.int64), runs.astype(np.int64), float(interval[0]), line, t, xy, levels

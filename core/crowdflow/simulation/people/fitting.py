@@ -23,6 +23,7 @@ from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.fields import require_field
 from ...io.values import as_text
+from ...messages import Caution, Note
 from ..measurement.trajectories import Walks, read_walks
 from ..models import nomad
 from ..stepping.walkers import TICK
@@ -111,13 +112,18 @@ def calibrate_walking(
     enough = np.bincount(steps.person, minlength=len(kinds)) >= _LEAST_STEPS
     if not enough.any():
         raise InputError(
-            f"{walks.layer.label}: no one walks for over 2 s and 1 m. Record for longer, or lower "
-            "the least speed."
+            "{layer}: no one walks for over 2 s and 1 m. Record for longer, or lower the least "
+            "speed.",
+            layer=walks.layer.label,
         )
     if not enough.all():
         feedback.warn(
-            f"{walks.layer.label}: these walks are too short to fit: "
-            f"{walks.layer.features(~enough)}. They are used only as neighbours of other people."
+            Caution(
+                "{layer}: these walks are too short to fit: {features}. They are used only as "
+                "neighbours of other people.",
+                layer=walks.layer.label,
+                features=walks.layer.features(~enough),
+            )
         )
 
     rows = []
@@ -152,12 +158,27 @@ def calibrate_walking(
                 estimates[name] = Estimate(
                     float(value), True, float(error), None if np.isnan(spread) else float(spread)
                 )
-                feedback.info(f"{kind}: {name} = {value:.3g} ± {error:.2g}")
+                feedback.info(
+                    Note(
+                        "{kind}: {name} = {value:.3g} ± {error:.2g}",
+                        kind=kind,
+                        name=name,
+                        value=value,
+                        error=error,
+                    )
+                )
             else:
                 feedback.warn(
-                    f"The data cannot identify {name} for '{kind}' ({value:.3g} ± {error:.2g}), "
-                    f"so the file holds the paper's value, {_PAPER[name]:g}. To fit it, record "
-                    "both free walking and people who meet."
+                    Caution(
+                        "The data cannot identify {name} for '{kind}' ({value:.3g} ± {error:.2g}), "
+                        "so the file holds the paper's value, {parameter:g}. To fit it, record "
+                        "both free walking and people who meet.",
+                        name=name,
+                        kind=kind,
+                        value=value,
+                        error=error,
+                        parameter=_PAPER[name],
+                    )
                 )
         types.append(WalkerType(kind, len(own), estimates))
     pooled = pd.DataFrame(

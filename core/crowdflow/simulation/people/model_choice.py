@@ -13,6 +13,7 @@ from ...feedback import Feedback
 from ...io.documents import Document, write_document
 from ...io.tables import TableSource
 from ...io.values import name_key
+from ...messages import Caution, Note, Phrase
 from ..models import MODELS, nomad
 from ..models.interface import Model
 from .populations import BUILT_IN, Population
@@ -53,7 +54,7 @@ class WalkingParameters:
 
 
 def load_parameters(path: str | os.PathLike) -> WalkingParameters:
-    document = Document.read(Path(path), FORMAT, VERSION, "walking parameter")
+    document = Document.read(Path(path), FORMAT, VERSION, Phrase("walking parameter"))
     document.text("model", ["nomad"])
     types = tuple(
         WalkerType(
@@ -64,7 +65,7 @@ def load_parameters(path: str | os.PathLike) -> WalkingParameters:
         for part in document.parts("types")
     )
     if not types:
-        raise document.refusal("types", "a list of at least one type")
+        raise document.refusal("types", Phrase("a list of at least one type"))
     return WalkingParameters(document.text("source"), types)
 
 
@@ -100,7 +101,12 @@ def read_walking(
             "A parameter file has its own cohorts. Give it or a cohort table, not both."
         )
     types = {name_key(kind.name): kind for kind in load_parameters(parameter_file).types}
-    feedback.info(f"The parameter file sets the walking model to Nomad, with: {', '.join(types)}.")
+    feedback.info(
+        Note(
+            "The parameter file sets the walking model to Nomad, with: {types}.",
+            types=", ".join(types),
+        )
+    )
     own = {}
     for key, kind in types.items():
         speed = kind.estimates["free_speed"]
@@ -109,8 +115,12 @@ def read_walking(
         doubtful = [name for name, estimate in kind.estimates.items() if not estimate.identified]
         if doubtful:
             feedback.warn(
-                f"For '{key}', {', '.join(doubtful)} could not be fitted. The paper's values are "
-                "used instead."
+                Caution(
+                    "For '{key}', {parameters} could not be fitted. The paper's values are used "
+                    "instead.",
+                    key=key,
+                    parameters=", ".join(doubtful),
+                )
             )
     population = Population(mix, None, feedback, own)
     rows = [

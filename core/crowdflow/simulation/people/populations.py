@@ -8,10 +8,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from ...errors import InputError, check_number, some_of
+from ...errors import InputError, check_number
 from ...feedback import Feedback
 from ...io.tables import Table, TableSource, is_total, read_table
 from ...io.values import NUMBER, SECONDS, SPEED, WIDTHS, Item, Quantity, name_key, named_numbers
+from ...messages import Note, Phrase, some_of
 from ..models.lund import headway
 
 _SLOWEST, _FASTEST = 0.1, 4.0
@@ -93,7 +94,7 @@ class Population:
         if mix and mix.strip():
             self.default = self.shares(mix)
             parts = (f"{s:.0%} {name}" for name, s in zip(self.names, self.default) if s)
-            feedback.info(f"The population is {', '.join(parts)}.")
+            feedback.info(Note("The population is {changes}.", changes=", ".join(parts)))
             return
         given = {name: cohort.share for name, cohort in own.items()} or {"adults": 1.0}
         shares = np.array([given.get(name, 0.0) for name in self.names])
@@ -102,7 +103,8 @@ class Population:
         if not shares.sum() > 0:
             raise InputError(
                 "The cohort table does not give each cohort a 'share'. Add that column, or name "
-                f"the mix in the population, such as '{next(iter(given))}:1'."
+                "the mix in the population, such as '{name}:1'.",
+                name=next(iter(given)),
             )
         self.default = shares / shares.sum()
 
@@ -117,12 +119,15 @@ class Population:
             name = item.name if item.name in self.names else _SINGULAR.get(item.name)
             if name is None or share < 0:
                 raise InputError(
-                    f"The population '{mix}' has the part '{item.written}'. Write a cohort "
-                    f"({some_of(self.names, 12)}) or a mix, such as 'adults:70, elderly:30'."
+                    "The population '{mix}' has the part '{written}'. Write a cohort ({cohorts}) "
+                    "or a mix, such as 'adults:70, elderly:30'.",
+                    mix=mix,
+                    written=item.written,
+                    cohorts=some_of(self.names, 12),
                 )
             shares[self.names.index(name)] += share
         if shares.sum() == 0:
-            raise InputError(f"The population '{mix}' has no share above 0. Give one.")
+            raise InputError("The population '{mix}' has no share above 0. Give one.", mix=mix)
         return shares / shares.sum()
 
     def draw(
@@ -164,8 +169,10 @@ def _parts_of(mix: str, items: list[Item]) -> np.ndarray:
         shares[rest] = 100 - np.nansum(shares)
     if not abs(shares.sum() - 100) <= 2:
         raise InputError(
-            f"The shares in the population '{mix}' add up to {np.nansum(shares):g}%. They must "
-            "add up to 100%, as in 'adults:70%, elderly:30%'."
+            "The shares in the population '{mix}' add up to {total:g}%. They must add up to 100%, "
+            "as in 'adults:70%, elderly:30%'.",
+            mix=mix,
+            total=np.nansum(shares),
         )
     return shares
 
@@ -193,7 +200,9 @@ def _read_cohorts(source: TableSource, feedback: Feedback) -> dict[str, Cohort]:
     table = table.where([not is_total(name) for name in table.texts(table.require("cohort"))])
     names = [name_key(name) for name in table.texts(table.require("cohort"))]
     if not names or "" in names or len(set(names)) < len(names):
-        raise InputError(f"{table.label} needs one row for each cohort, with a name of its own.")
+        raise InputError(
+            "{layer} needs one row for each cohort, with a name of its own.", layer=table.label
+        )
     columns = {trait.name: table.find(trait.name, trait.name[:10]) for trait in fields(Cohort)}
     table.warn_of_unused([table.require("cohort"), *columns.values()], feedback)
     values = {
@@ -210,9 +219,17 @@ def _read_cohorts(source: TableSource, feedback: Feedback) -> dict[str, Cohort]:
 def _cohort(table: Table, name: str, given: dict[str, float]) -> Cohort:
     """Traits that are not given are those of the built-in cohort of that name, or the adults'."""
     for trait, value in given.items():
-        check_number(f"{table.label}: '{trait}' of '{name}'", float(value), *_LIMITS[trait])
+        check_number(
+            Phrase("{layer}: '{trait}' of '{name}'", layer=table.label, trait=trait, name=name),
+            float(value),
+            *_LIMITS[trait],
+        )
     if given.get("step_free", 0) not in (0, 1):
-        raise InputError(f"{table.label}: 'step_free' of '{name}' must be 1 for yes, or 0 for no.")
+        raise InputError(
+            "{layer}: 'step_free' of '{name}' must be 1 for yes, or 0 for no.",
+            layer=table.label,
+            name=name,
+        )
     base = BUILT_IN.get(name, _ADULTS)
     if "speed" in given:
         given.setdefault("speed_sd", given["speed"] * base.speed_sd / base.speed)
@@ -223,7 +240,9 @@ def _cohort(table: Table, name: str, given: dict[str, float]) -> Cohort:
         np.diff([cohort.speed_min, cohort.speed, cohort.speed_max]) < 0
     ):
         raise InputError(
-            f"{table.label}: the speeds of '{name}' are out of order. 'speed' must lie between "
-            "'speed_min' and 'speed_max'."
+            "{layer}: the speeds of '{name}' are out of order. 'speed' must lie between "
+            "'speed_min' and 'speed_max'.",
+            layer=table.label,
+            name=name,
         )
     return cohort

@@ -13,6 +13,7 @@ from ...errors import check_choice, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.layers import POINTS, POLYGONS, Layer, checked_layer
 from ...io.rasters import Grid, Raster
+from ...messages import Caution, Note, Phrase
 from ...site.site import SiteLayers, read_site
 from ..evacuation.building import Building
 from ..evacuation.exits import read_exits
@@ -81,7 +82,7 @@ def crowding_forces(
     inside, goals = read_occupants(layer, site.space, _DENSEST, feedback), Goals(site)
     filling: Filling
     if exits is None:
-        goals.add_spots("where they stand", inside.places[0][:1])
+        goals.add_spots(Phrase("where they stand"), inside.places[0][:1])
         filling = _Standing(goals, inside, size=inside.size, least_length=SETTLING + duration)
     else:
         inside.groups[["delay", "delay_max"]] += SETTLING
@@ -93,10 +94,15 @@ def crowding_forces(
     result, grid = replicate(scene, runs, feedback), scene.grid
     peak = np.where(grid.covered_by(site.space.shape), gauged.peak, np.nan).astype(np.float32)
     over = result.people["force"] > limit
-    feedback.info(f"The highest force is {result.people['force'].max():.0f} N.")
+    feedback.info(Note("The highest force is {force:.0f} N.", force=result.people["force"].max()))
     if over.any():
         feedback.warn(
-            f"The force on {over.sum():,} of {len(over):,} people is more than {limit:g} N."
+            Caution(
+                "The force on {count:,} of {total:,} people is more than {limit:g} N.",
+                count=over.sum(),
+                total=len(over),
+                limit=limit,
+            )
         )
     raster = Raster(peak, grid, "N", result.density.tags)
     return Crowding(

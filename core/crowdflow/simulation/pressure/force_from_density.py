@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import check_choice
 from ...feedback import Feedback, Stage
 from ...io.rasters import Raster, RasterSource, load_raster
+from ...messages import Caution, Note
 
 
 class Equation(NamedTuple):
@@ -43,13 +44,20 @@ def force_from_density(
     beyond = (raster.values > equation.highest).sum()
     if beyond:
         feedback.warn(
-            f"{beyond:,} cells hold more than {equation.highest:g} people/m², which is beyond the "
-            "range of the equation. Their forces are extrapolated. If your cells are smaller "
-            "than 1 m, they overstate densities, so use larger ones."
+            Caution(
+                "{beyond:,} cells hold more than {highest:g} people/m², which is beyond the range "
+                "of the equation. Their forces are extrapolated. If your cells are smaller than 1 "
+                "m, they overstate densities, so use larger ones.",
+                beyond=beyond,
+                highest=equation.highest,
+            )
         )
     if not (force > 0).any():
         feedback.info(
-            f"No cell reaches {equation.lowest:g} people/m², the density at which bodies begin to "
-            "press on each other. If this is a mean density, use the peak density instead."
+            Note(
+                "No cell reaches {lowest:g} people/m², the density at which bodies begin to press "
+                "on each other. If this is a mean density, use the peak density instead.",
+                lowest=equation.lowest,
+            )
         )
     return replace(raster, values=force, unit="N")

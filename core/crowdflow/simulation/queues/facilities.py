@@ -14,6 +14,7 @@ from ...feedback import Feedback
 from ...inputs.layers import LINES, Layer
 from ...io.clock import Clock
 from ...io.values import PEOPLE, SECONDS, name_key
+from ...messages import Caution, Phrase
 from ...site.features import optional_numbers, optional_texts
 from ..routing.goals import Goals, Mark
 from .slots import LONGEST, SPACING, along, prolonged
@@ -91,23 +92,30 @@ def read_facilities(
     }
     found: dict[str, list[Facility]] = {}
     for row in layer.present.tolist():
-        where, kind = f"{layer.label}: {layer.features([row])}", kinds[row]
+        where, kind = layer.place_of(row), kinds[row]
         if not names[row] or kind not in KINDS:
             raise InputError(
-                f"{where} needs a 'name', and a 'type' that is blank or one of {', '.join(KINDS)}."
+                "{where} needs a 'name', and a 'type' that is blank or one of {kinds}.",
+                where=where,
+                kinds=", ".join(KINDS),
             )
         twins = found.setdefault(name_key(names[row]), [])
         if twins and (kind == "place" or twins[0].kind != kind):
             raise InputError(
-                f"{where} repeats the name '{names[row]}'. Only counters, gates, and the doors of "
-                "one vehicle may share a name. Rename it."
+                "{where} repeats the name '{name}'. Only counters, gates, and the doors of one "
+                "vehicle may share a name. Rename it.",
+                where=where,
+                name=names[row],
             )
         own = {name: values[row] for name, values in numbers.items()}
         if kind == "place":
             if not np.isnan([own["service"], own["headway"]]).all():
                 feedback.warn(
-                    f"{where} has the type 'place', where no one waits, so its 'service' or "
-                    "'headway' is not used. Give it the 'type' counter, gate or vehicle."
+                    Caution(
+                        "{where} has the type 'place', where no one waits, so its 'service' or "
+                        "'headway' is not used. Give it the 'type' counter, gate or vehicle.",
+                        where=where,
+                    )
                 )
             twins.append(
                 Facility(
@@ -118,8 +126,10 @@ def read_facilities(
             twins.append(_vehicle(layer, row, names[row], own, goals, clock))
             if (twins[0].headway, *twins[0].times) != (twins[-1].headway, *twins[-1].times):
                 raise InputError(
-                    f"{where} repeats the name '{names[row]}' with a different timetable. Give "
-                    "all doors of one vehicle the same times, and give each vehicle its own name."
+                    "{where} repeats the name '{name}' with a different timetable. Give all doors "
+                    "of one vehicle the same times, and give each vehicle its own name.",
+                    where=where,
+                    name=names[row],
                 )
         else:
             twins.append(_server(layer, row, names[row], kind, own, goals, where))
@@ -158,12 +168,14 @@ def with_long_queues(
 
 
 def _server(
-    layer: Layer, row: int, name: str, kind: str, own: dict[str, float], goals: Goals, where: str
+    layer: Layer, row: int, name: str, kind: str, own: dict[str, float], goals: Goals, where: Phrase
 ) -> Facility:
     shape, room = layer.shapes[row], goals.space.standing_room
     if not own["service"] >= 0:
         raise InputError(
-            f"{where} is a {kind}, and needs 'service': the mean seconds for one person."
+            "{where} is a {kind}, and needs 'service': the mean seconds for one person.",
+            where=where,
+            kind=kind,
         )
     if (
         shapely.get_dimensions(shape) != LINES
@@ -171,8 +183,10 @@ def _server(
         or shape.length < 0.1
     ):
         raise InputError(
-            f"{where} is a {kind}. Draw it as one line that starts where people are served, and "
-            "follows their queue."
+            "{where} is a {kind}. Draw it as one line that starts where people are served, and "
+            "follows their queue.",
+            where=where,
+            kind=kind,
         )
     points = shapely.get_coordinates(shapely.remove_repeated_points(shape))
     first, last = (way / np.hypot(*way) for way in (points[0] - points[1], points[-1] - points[-2]))
@@ -180,13 +194,19 @@ def _server(
     step_aside = shapely.shortest_line(shapely.Point(points[0]), goals.space.standing_room)
     if step_aside.length > _OFF_THE_FLOOR or goals.space.walled_off(np.array([step_aside]))[0]:
         raise InputError(
-            f"{where} is unreachable: it begins outside the area, or inside an obstacle. Begin "
-            "its line where people stand to be served."
+            "{where} is unreachable: it begins outside the area, or inside an obstacle. Begin its "
+            "line where people stand to be served.",
+            where=where,
         )
     slots = along(path, step_aside.coords[1], goals.space)
     beyond = slots[0] + 1.5 * first
     through = kind == "gate" and room.buffer(0.01).covers(shapely.linestrings([slots[0], beyond]))
-    goal = goals.add_spots(f"the {kind} '{name}' ({layer.features([row])})", slots[:1])
+    goal = goals.add_spots(
+        Phrase(
+            "the {kind} '{name}' ({features})", kind=kind, name=name, features=layer.features([row])
+        ),
+        slots[:1],
+    )
     goals.marks.append(Mark(name, "ticket gate" if kind == "gate" else kind, shape, (goal,)))
     spread = own["service"] if np.isnan(own["service_sd"]) else own["service_sd"]
     return Facility(
@@ -197,30 +217,41 @@ def _server(
 def _vehicle(
     layer: Layer, row: int, name: str, own: dict[str, float], goals: Goals, clock: Clock
 ) -> Facility:
-    where = f"{layer.label}: {layer.features([row])}"
+    where = layer.place_of(row)
     door, listed = layer.shapes[row], optional_texts(layer, "times")[row]
     manner = optional_texts(layer, "manner")[row] or "3-2"
     if shapely.get_dimensions(door) != LINES:
-        raise InputError(f"{where} is a vehicle's door. Draw it as a line across that door.")
+        raise InputError(
+            "{where} is a vehicle's door. Draw it as a line across that door.", where=where
+        )
     if manner not in ("3-1", "3-2"):
         raise InputError(
-            f"{where} has the 'manner' '{manner}'. Give 3-1 (in front of the door) or 3-2 (beside "
-            "it)."
+            "{where} has the 'manner' '{manner}'. Give 3-1 (in front of the door) or 3-2 (beside "
+            "it).",
+            where=where,
+            manner=manner,
         )
     moments = []
     for item in timetable_of(listed) or filter(None, [optional_texts(layer, "first")[row]]):
         try:
             moments.append(clock.seconds(item) or 0.0)
         except ValueError as cause:
-            raise InputError(f"{where} has a timetable in which '{item}' {cause}.") from None
+            raise InputError(
+                "{where} has a timetable in which '{item}' {cause}.",
+                where=where,
+                item=item,
+                cause=cause,
+            ) from None
     if not (listed or own["headway"] >= 1) or not all(0 <= time <= 86_400 for time in moments):
         raise InputError(
-            f"{where} needs a timetable: a 'headway' of 1 s or more, or 'times' such as '60, 300'."
+            "{where} needs a timetable: a 'headway' of 1 s or more, or 'times' such as '60, 300'.",
+            where=where,
         )
     if own["capacity"] < 1:
         raise InputError(
-            f"{where} has no room for passengers. Give a 'capacity' of 1 or more, or leave it "
-            "blank."
+            "{where} has no room for passengers. Give a 'capacity' of 1 or more, or leave it "
+            "blank.",
+            where=where,
         )
     headway = own["headway"] if own["headway"] >= 1 else np.inf
     times = np.sort(moments or [headway])
@@ -243,8 +274,10 @@ def _vehicle(
         free &= np.abs(across) > door.length / 2 + 0.4
     if not free.any():
         raise InputError(
-            f"{where} has no room for people to wait in the manner {manner}. Widen the space in "
-            "front of it."
+            "{where} has no room for people to wait in the manner {manner}. Widen the space in "
+            "front of it.",
+            where=where,
+            manner=manner,
         )
     slots = slots[free][np.argsort(np.hypot(across, out)[free], kind="stable")]
     capacity, stop = (

@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 from ...demand.od_matrix import LONGEST_DURATION
-from ...errors import InputError, check_number, some_of
+from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.fields import COUNT, DESTINATION, ORIGIN
 from ...inputs.layers import ANY_KIND
 from ...io.clock import Clock, read_clock
 from ...io.tables import Table, TableSource, is_total, read_table
 from ...io.values import PEOPLE, name_key
+from ...messages import Phrase, some_of
 from ...site.site import SiteLayers
 from ...site.surfaces import SurfaceWeights
 from ..people.model_choice import read_walking
@@ -125,7 +126,8 @@ def run_queues(
         key: twins[0].goal
         if len(twins) == 1
         else goals.add_spots(
-            f"'{twins[0].name}'", np.concatenate([goals.spots[f.goal] for f in twins])
+            Phrase("'{name}'", name=twins[0].name),
+            np.concatenate([goals.spots[f.goal] for f in twins]),
         )
         for key, twins in known.items()
     }
@@ -189,25 +191,31 @@ def _read_itineraries(
         if unknown:
             names = some_of((twins[0].name for twins in known.values()), 12)
             raise table.refusal(
-                row, route, f"names '{unknown[0]}', which is not a known facility. Use {names}"
+                row,
+                route,
+                Phrase(
+                    "names '{unknown}', which is not a known facility. Use {names}",
+                    unknown=unknown[0],
+                    names=names,
+                ),
             )
         if len(keys) < 2 or any(known[key][0].kind == "vehicle" for key in keys[1:-1]):
             raise table.refusal(
                 row,
                 route,
-                "needs two stops or more, and a vehicle can only be the first or the last",
+                Phrase("needs two stops or more, and a vehicle can only be the first or the last"),
             )
         if counts[row] % 1:
-            raise table.refusal(row, count, "is not a whole number of people. Round it")
+            raise table.refusal(row, count, Phrase("is not a whole number of people. Round it"))
         routes.append(keys)
     if not counts.sum():
-        raise InputError(f"{table.label} holds no people. Give a count above 0.")
+        raise InputError("{layer} holds no people. Give a count above 0.", layer=table.label)
     trips = pd.DataFrame(
         {
             ORIGIN: [known[keys[0]][0].name for keys in routes],
             DESTINATION: [known[keys[-1]][0].name for keys in routes],
             COUNT: counts,
-            "place": [f"{table.label}, {place}" for place in table.places],
+            "place": table.places_of(range(len(table.rows))),
         }
     )
     for name, column in optional.items():
@@ -234,8 +242,9 @@ class _Hall(Trips):
                 )
                 if np.isinf(due).any():
                     raise InputError(
-                        f"People should arrive by '{door.name}' after its last arrival. Add later "
-                        "'times', or a 'headway'."
+                        "People should arrive by '{name}' after its last arrival. Add later "
+                        "'times', or a 'headway'.",
+                        name=door.name,
                     )
                 people["t_due"][origin == goal] = due
         return [Queues(crowd, self.legs, self.facilities, origin, random)]
@@ -245,10 +254,12 @@ class _Hall(Trips):
         for line in (line for b in behaviours if isinstance(b, Queues) for line in b.lines):
             door = line.facility
             if door.kind == "vehicle" and np.isinf(door.headway):
-                excuses[[visit.person for visit in (*line.coming, *line.waiting)]] = (
-                    f"missed the last vehicle at '{door.name}', or found it full. The last one "
-                    f"comes {door.times[-1]:g} s after the start. Add later 'times', or a "
-                    "'headway'. Write a time of day as 08:15"
+                excuses[[visit.person for visit in (*line.coming, *line.waiting)]] = Phrase(
+                    "missed the last vehicle at '{name}', or found it full. The last one comes "
+                    "{seconds:g} s after the start. Add later 'times', or a 'headway'. Write a "
+                    "time of day as 08:15",
+                    name=door.name,
+                    seconds=door.times[-1],
                 )
         return {
             **super().describe(crowd, behaviours),

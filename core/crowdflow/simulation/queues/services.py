@@ -11,6 +11,7 @@ import shapely
 
 from ...feedback import Feedback
 from ...inputs.layers import Layer
+from ...messages import Note
 from ...site.site import Site
 from ..stepping.crowd import Behaviour, Crowd
 from .facilities import Facility
@@ -81,7 +82,14 @@ def queue_lengths(
 def report_waits(services: pd.DataFrame, feedback: Feedback) -> None:
     waits = services.dropna(subset="wait").groupby("facility", sort=False)["wait"]
     for name, (mean, most) in waits.agg(["mean", "max"]).iterrows():
-        feedback.info(f"The wait at '{name}' is {mean:.0f} s on average, and at most {most:.0f} s.")
+        feedback.info(
+            Note(
+                "The wait at '{name}' is {mean:.0f} s on average, and at most {most:.0f} s.",
+                name=name,
+                mean=mean,
+                most=most,
+            )
+        )
 
 
 def waiting_at(

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...inputs.layers import POLYGONS, Layer
 from ...inputs.names import names_of
 from ...io.values import name_key
+from ...messages import Phrase, as_phrase, some_of
 from ...site.doorways import Doorway, doorway_of
 from ...site.features import widths_of
 from ...site.site import Site
@@ -43,13 +44,13 @@ class Goals:
         self.widths: list[float] = []
         self.doorways: dict[int, Doorway] = {}
         self.targets: dict[int, int] = {}  # the row of each goal that is an in-between target
-        self.numbers: dict[str, int] = {}  # by how messages name the goal
+        self.numbers: dict[Phrase, int] = {}  # by how messages name the goal
 
     def add(self, layer: Layer, row: int, kind: str, name: str, *, twin: bool = False) -> int:
         """A name that is known gives the same goal again, unless this is a ``twin`` of it."""
-        title = f"the {kind} '{name}'"
+        title = Phrase("the {kind} '{name}'", kind=as_phrase(kind), name=name)
         if twin and title in self.numbers:
-            title += f" ({layer.features([row])})"
+            title = Phrase("{goal} ({features})", goal=title, features=layer.features([row]))
         if title in self.numbers:
             return self.numbers[title]
         door = doorway_of(layer.shapes[row] or shapely.Polygon(), self.space, widths_of(layer)[row])
@@ -60,21 +61,24 @@ class Goals:
         self.marks.append(Mark(name, kind, layer.shapes[row], (len(self.spots),)))
         return self.add_spots(title, spots, door.width)
 
-    def add_spots(self, title: str, spots: np.ndarray, width: float = np.inf) -> int:
+    def add_spots(self, title: Phrase, spots: np.ndarray, width: float = np.inf) -> int:
         self.numbers[title] = len(self.spots)
         self.spots.append(spots)
         self.widths.append(width)
         return self.numbers[title]
 
-    def via(self, route: str, targets: Layer | None, place: str) -> list[int]:
+    def via(self, route: str, targets: Layer | None, place: Phrase) -> list[int]:
         """The in-between targets that a route names. ``place`` says where it was written."""
         known = names_of(targets, "name", "target") if targets and route else []
         keys, found = [name_key(name) for name in known], []
         for name in stops_in(route):
             if targets is None or name_key(name) not in keys:
                 raise InputError(
-                    f"{place}: 'via' names '{name}', which is not among the targets "
-                    f"({some_of(known) or 'none are given'}). Correct it, or add that target."
+                    "{place}: 'via' names '{name}', which is not among the targets ({known}). "
+                    "Correct it, or add that target.",
+                    place=place,
+                    name=name,
+                    known=some_of(known) or Phrase("none are given"),
                 )
             row = keys.index(name_key(name))
             found.append(self.add(targets, row, "target", known[row]))

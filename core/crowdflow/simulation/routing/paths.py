@@ -143,7 +143,8 @@ def keep_in_use(walkers: np.ndarray, bends: np.ndarray, into: np.ndarray) -> int
     for walker in walkers:
         if walker["corner"] >= 0:
             left = bends[walker["bend"] - 1 : walker["last_bend"] + 1]
-            into[used : used + len(left)] = left
+            for place in range(len(left)):
+                into[used + place] = left[place]
             walker["bend"], walker["last_bend"] = used + 1, used + len(left) - 1
             used += len(left)
     return used

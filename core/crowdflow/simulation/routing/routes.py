@@ -67,8 +67,9 @@ def build_routes(
     shape = len(rows), len(graph.xy)
     if shape[0] * shape[1] > _MOST_ENTRIES:
         raise InputError(
-            f"The site is too large for its {len(spots.first) - 1:,} gates, entrances and targets. "
-            "Draw a smaller area, or merge some of them."
+            "The site is too large for its {count:,} gates, entrances and targets. Draw a smaller "
+            "area, or merge some of them.",
+            count=len(spots.first) - 1,
         )
     samples = [own[np.linspace(0, len(own) - 1, _SAMPLES).round().astype(int)] for own in rows]
     tables = np.empty(shape, np.float32), np.empty(shape, np.int32)
@@ -110,7 +111,8 @@ def _fill(walls: Walls, routes: Routes, xy: np.ndarray, first: int, stop: int) -
                 if total < cost[other]:
                     cost[other], onward[other] = total, node
                     size = push(keys, items, size, total, other)
-        routes.distance[row] = cost
+        for node in range(len(cost)):  # to assign a whole array takes numba seconds to compile
+            routes.distance[row, node] = cost[node]
 
 
 @called

@@ -13,6 +13,7 @@ import shapely
 from ...feedback import Stage
 from ...inputs.layers import LINES, POINTS, described
 from ...io.clock import Clock, as_on_a_clock
+from ...messages import Caution
 from ...site.connectors import TO_LEVEL
 from ...site.features import optional_texts
 from ...site.hours import NEVER, closed_in
@@ -53,7 +54,7 @@ class Account(Simulation):
     floors: dict[int | None, shapely.Geometry]
     clock: Clock
     settings: dict[str, str]
-    warnings: list[str]
+    warnings: list[Caution]
 
 
 @dataclass(frozen=True)

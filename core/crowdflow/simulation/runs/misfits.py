@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...feedback import Feedback
+from ...messages import Caution
 from ..models.interface import Model
 from ..stepping.crowd import Crowd
 
@@ -32,13 +33,21 @@ def warn_of_misfits(runs: Sequence[Misfits], model: Model, feedback: Feedback) -
     on_steps, dense, seconds = np.sum(runs, axis=0)
     if on_steps:
         feedback.warn(
-            f"{on_steps:,.0f} people who avoid steps, such as wheelchair users, found no route "
-            "without steps. The simulation let them use the steps, so their times are not "
-            "realistic. Draw a ramp or a level route."
+            Caution(
+                "{on_steps:,.0f} people who avoid steps, such as wheelchair users, found no route "
+                "without steps. The simulation let them use the steps, so their times are not "
+                "realistic. Draw a ramp or a level route.",
+                on_steps=on_steps,
+            )
         )
     if dense > _OFTEN * seconds:
         feedback.warn(
-            f"'{model.title}' suits sparse streets, of up to {model.densest:g} people/m², but "
-            f"people spent {dense / seconds:.0%} of their time in a denser crowd. The model slows "
-            "them far too much there. Use the default walking model."
+            Caution(
+                "'{title}' suits sparse streets, of up to {densest:g} people/m², but people spent "
+                "{share:.0%} of their time in a denser crowd. The model slows them far too much "
+                "there. Use the default walking model.",
+                title=model.title,
+                densest=model.densest,
+                share=dense / seconds,
+            )
         )

@@ -14,8 +14,9 @@ import shapely
 
 from ...computing.cluster import on_cluster
 from ...computing.side_by_side import SideBySide
-from ...errors import InputError, check_number, some_of
-from ...feedback import Feedback, Serious, Stage
+from ...errors import InputError, check_number
+from ...feedback import Feedback, Stage
+from ...messages import Note, Serious, some_of
 from ...site.connectors import FROM_LEVEL
 from ...site.plan import plan_of
 from ...site.surfaces import LEVEL
@@ -78,13 +79,17 @@ class Runs:
 def check_size(people: float, replications: int = 1) -> None:
     if people > MOST_PEOPLE:
         raise InputError(
-            f"The run has {people:,.0f} people, and the limit is {MOST_PEOPLE:,}. Simulate a "
-            "shorter period, or check the counts."
+            "The run has {people:,.0f} people, and the limit is {most_people:,}. Simulate a "
+            "shorter period, or check the counts.",
+            people=people,
+            most_people=MOST_PEOPLE,
         )
     if people * replications > MOST_PEOPLE_IN_ALL:
         raise InputError(
-            f"The runs have {people * replications:,.0f} people in all, and the limit is "
-            f"{MOST_PEOPLE_IN_ALL:,}. Use fewer replications, or a shorter period."
+            "The runs have {people:,.0f} people in all, and the limit is {most_people_in_all:,}. "
+            "Use fewer replications, or a shorter period.",
+            people=people * replications,
+            most_people_in_all=MOST_PEOPLE_IN_ALL,
         )
 
 
@@ -95,8 +100,11 @@ def replicate(
     check_size(scene.filling.size, count)
     if count > settings.replications:
         feedback.info(
-            f"The run is repeated {count} times, so that single walks do not show as lines in the "
-            "map."
+            Note(
+                "The run is repeated {count} times, so that single walks do not show as lines in "
+                "the map.",
+                count=count,
+            )
         )
     maps = HeatMaps.of_site(scene.site, scene.grid, settings.peak_period, spread=scene.spread)
     instruments = [maps, *instruments]
@@ -133,7 +141,12 @@ def replicate(
     excuses = table.pop(EXCUSE)
     for excuse, number in excuses[excuses != ""].value_counts().items():
         feedback.warn(
-            Serious(f"{number:,} of {len(table):,} people did not arrive: they {excuse}.")
+            Serious(
+                "{number:,} of {count:,} people did not arrive: they {excuse}.",
+                number=number,
+                count=len(table),
+                excuse=excuse,
+            )
         )
     everyone = scene.site.area.in_own_crs(table, shapely.points(x, y))
     everyone.loc[x.isna(), "geometry"] = None
@@ -256,9 +269,13 @@ def _warn_of_stuck(stuck: pd.Series, x: pd.Series, y: pd.Series, feedback: Feedb
     busiest = some_of((f"({a:.0f}, {b:.0f})" for a, b in places.value_counts().index), 3)
     feedback.warn(
         Serious(
-            f"{stuck.sum():,} of {len(stuck):,} people did not arrive, and have no t_end. Of "
-            f"these, {inside.sum():,} got stuck near {busiest}, and {(stuck & ~inside).sum():,} "
-            "could not enter. The people layer shows where they stood. Look for a narrow gap "
-            "there, or try another walking model."
+            "{count:,} of {total:,} people did not arrive, and have no t_end. Of these, {inside:,} "
+            "got stuck near {busiest}, and {outside:,} could not enter. The people layer shows "
+            "where they stood. Look for a narrow gap there, or try another walking model.",
+            count=stuck.sum(),
+            total=len(stuck),
+            inside=inside.sum(),
+            busiest=busiest,
+            outside=(stuck & ~inside).sum(),
         )
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...messages import Phrase
 from ...site.paving import USUAL_SPEED
 from ..models.interface import Model
 from ..routing.jams import queues_at
@@ -24,13 +25,6 @@ from .phases import Phases
 from .sheets import to_plan
 
 _SURVEY_TICKS = round(2.0 / TICK)
-_NO_STEPS = (
-    "cannot use steps, and have no open lift or ramp to {0}. Add one, or plan a refuge and help "
-    "for them"
-)
-_SHUT_IN = (
-    "were left with no open route to {0}. Check the times at which doors and connectors close"
-)
 
 
 class StoreyCrowd(Crowd):
@@ -252,10 +246,17 @@ class StoreyCrowd(Crowd):
         super().send(which, np.zeros(len(which), int), STAND, self.positions(which))
         walkers["end"][which], walkers["away"][which] = NO_END, True
         if self._phase + 1 == len(self._phases.times):
-            goal = "an exit" if self.floor.exits else "their destination"
+            goal = Phrase("an exit") if self.floor.exits else Phrase("their destination")
             no_steps = self.people["step_free"][person] >= 1
-            self._excuses[person] = np.where(
-                no_steps, _NO_STEPS.format(goal), _SHUT_IN.format(goal)
+            self._excuses[person[no_steps]] = Phrase(
+                "cannot use steps, and have no open lift or ramp to {goal}. Add one, or plan a "
+                "refuge and help for them",
+                goal=goal,
+            )
+            self._excuses[person[~no_steps]] = Phrase(
+                "were left with no open route to {goal}. Check the times at which doors and "
+                "connectors close",
+                goal=goal,
             )
             self.stranded = int(np.count_nonzero(self._excuses != ""))
             if not self.floor.exits:  # they would pile up at the gate

@@ -10,6 +10,7 @@ import shapely
 
 from ...errors import InputError
 from ...inputs.layers import Layer
+from ...messages import Phrase
 from ...site import connectors as drawn
 from ...site.connectors import Connector
 from ...site.paving import SLOPE_CONSTANT
@@ -73,7 +74,15 @@ def add_ends(site: Site, stack: Stack, goals: Goals) -> np.ndarray:
         own = _of_lift if connector.kind == drawn.LIFT else _of_flight
         first, flight = len(rows), len(sheets) + number
         for level, spots, fields in own(stack, connector, stack.boxes[flight]):
-            goal = goals.add_spots(f"{connector.title} ({number}, on level {level})", spots)
+            goal = goals.add_spots(
+                Phrase(
+                    "{title} ({number}, on level {level})",
+                    title=connector.title,
+                    number=number,
+                    level=level,
+                ),
+                spots,
+            )
             rows.append(
                 {
                     **fields,
@@ -89,7 +98,7 @@ def add_ends(site: Site, stack: Stack, goals: Goals) -> np.ndarray:
             )
     for row, spots in _sides_of(site.doors, stack.plane.space) if site.doors else ():
         sheet, (x, y) = stack.sheet_at(spots[:1])[0], spots[len(spots) // 2]
-        goal = goals.add_spots(f"a side of a door ({len(rows)})", spots)
+        goal = goals.add_spots(Phrase("a side of a door ({count})", count=len(rows)), spots)
         fields = {"kind": DOOR, "connector": row, "sheet": sheet, "out_x": x, "out_y": y}
         rows.append({**fields, "level": list(sheets)[sheet], "goal": goal, "queue": goal})
     table = np.zeros(len(rows), END)
@@ -152,8 +161,10 @@ def _room_across(mouth: Mouth, space: Walkable) -> tuple[float, float]:
         fits &= shapely.contains_xy(space.standing_room, *mouth.at(mouth.start + along, across).T)
     if not fits.any():
         raise InputError(
-            f"On level {mouth.level}, other connectors leave no room at the end of "
-            f"{mouth.connector.title}. Move them apart."
+            "On level {level}, other connectors leave no room at the end of {title}. Move them "
+            "apart.",
+            level=mouth.level,
+            title=mouth.connector.title,
         )
     return across[fits][0], across[fits][-1]
 

@@ -99,8 +99,11 @@ class Phases:
             on = levels_in(site.area, stack.field or "")
             features = site.area.features([row for row, own in enumerate(on) if level in own])
             raise InputError(
-                f"{site.area.label}: the floor on level {level} ({features}) has no way out. Draw "
-                "a stair, a ramp or a lift that leads from it, or delete that floor."
+                "{layer}: the floor on level {level} ({features}) has no way out. Draw a stair, a "
+                "ramp or a lift that leads from it, or delete that floor.",
+                layer=site.area.label,
+                level=level,
+                features=features,
             )
 
     def seconds_at_ends(self) -> np.ndarray:

@@ -19,6 +19,7 @@ from ...inputs.layers import ANY_KIND, POLYGONS, checked_layer
 from ...inputs.names import names_of
 from ...io.clock import Timekeeper
 from ...io.tables import TableSource
+from ...messages import Note
 from ...site.site import USUAL_MARGIN, WIDEST_MARGIN, Site, SiteLayers
 from ...site.surfaces import SurfaceWeights
 from ..people.model_choice import read_walking
@@ -160,8 +161,10 @@ def run_traffic(
         traffic.attract(layer, sights.temperament, sights.dwell)
     if traffic.has_fractions:
         feedback.info(
-            "The OD table has fractions of people. Each run rounds them up or down at random, by "
-            "its seed."
+            Note(
+                "The OD table has fractions of people. Each run rounds them up or down at random, "
+                "by its seed."
+            )
         )
     inputs = {"gates": gates, "trips": od, "targets": targets, "attractors": attractors}
     scene = setup.scene(site, traffic, timekeeper.clock())

@@ -11,9 +11,10 @@ import shapely
 
 from ...demand.balancing import draw_whole_people
 from ...demand.od_matrix import LONGEST_DURATION, OWN_SEED
-from ...errors import InputError, some_of
+from ...errors import InputError
 from ...feedback import Feedback
 from ...inputs.fields import COUNT, DESTINATION, ORIGIN
+from ...messages import Caution, Note, Phrase, some_of
 from ...site.walkable import CLEARANCE
 from ..people.populations import Population
 from ..routing.floor import Floor
@@ -101,13 +102,19 @@ def _timed(trips: pd.DataFrame, duration: float, feedback: Feedback) -> pd.DataF
     if bad.any():
         row = trips[bad].iloc[0]
         raise InputError(
-            f"{row['place']}: people set out from {row['start']:g} s to {row['end']:g} s. Give a "
-            f"'start' no later than its 'end', and an 'end' of at most {LONGEST_DURATION:,} s."
+            "{place}: people set out from {start:g} s to {end:g} s. Give a 'start' no later than "
+            "its 'end', and an 'end' of at most {longest_duration:,} s.",
+            place=row["place"],
+            start=row["start"],
+            end=row["end"],
+            longest_duration=LONGEST_DURATION,
         )
     if trips["end"].max() > duration:
         feedback.info(
-            f"People set out until {trips['end'].max():g} s, which is later than the end of the "
-            "duration."
+            Note(
+                "People set out until {seconds:g} s, which is later than the end of the duration.",
+                seconds=trips["end"].max(),
+            )
         )
     return trips
 
@@ -116,9 +123,9 @@ def _shared_parts(floor: Floor, legs: list[list[int]], goals: Goals) -> list[np.
     """For each journey, the part of the floor at each entry spot from which it can be walked."""
     titles = list(goals.numbers)
     remedy = (
-        "add a connector that runs in that direction"
+        Phrase("add a connector that runs in that direction")
         if len(goals.site.levels) > 1
-        else "widen the area"
+        else Phrase("widen the area")
     )
     parts_of = [floor.parts(goal) for goal in range(len(titles))]
     leading_to = [floor.leading_to(goal) for goal in range(len(titles))]
@@ -131,10 +138,14 @@ def _shared_parts(floor: Floor, legs: list[list[int]], goals: Goals) -> list[np.
                 start = last if shared else journey[0]
                 ends = (floor.extent_of(parts) for parts in (before, parts_of[goal]))
                 raise InputError(
-                    f"There is no way from {titles[start]} to {titles[goal]}, which is "
-                    f"unreachable: obstacles leave no gap wider than {2 * CLEARANCE:g} m. Open a "
-                    f"passage, {remedy}, or remove those trips."
-                    + floor.level.ground_in_the_way(*sorted(ends, key=shapely.area))
+                    "There is no way from {start} to {goal}, which is unreachable: obstacles leave "
+                    "no gap wider than {metres:g} m. Open a passage, {remedy}, or remove those "
+                    "trips.{ground}",
+                    start=titles[start],
+                    goal=titles[goal],
+                    metres=2 * CLEARANCE,
+                    remedy=remedy,
+                    ground=floor.level.ground_in_the_way(*sorted(ends, key=shapely.area)),
                 )
         key = journey[0], frozenset(shared)
         if key not in known:
@@ -147,17 +158,36 @@ def _shared_parts(floor: Floor, legs: list[list[int]], goals: Goals) -> list[np.
 def report_arrivals(
     people: gpd.GeoDataFrame, feedback: Feedback, vehicles: Sequence[str] = ()
 ) -> None:
-    feedback.info(f"{people['t_end'].count():,} of {len(people):,} people arrived.")
+    feedback.info(
+        Note(
+            "{arrived:,} of {count:,} people arrived.",
+            arrived=people["t_end"].count(),
+            count=len(people),
+        )
+    )
     held = people[people["wait"] > _LONG_WAIT].groupby(ORIGIN)["wait"].agg(["size", "max"])
     for name in held.index.intersection(vehicles):
-        feedback.info(f"It takes up to {held['max'][name]:.0f} s to get off '{name}'.")
+        feedback.info(
+            Note(
+                "It takes up to {seconds:.0f} s to get off '{name}'.",
+                seconds=held["max"][name],
+                name=name,
+            )
+        )
     held = held.drop(index=list(vehicles), errors="ignore")
     if len(held):
         gates = some_of(
-            f"{name} ({n:,.0f} people, up to {most:.0f} s)" for name, (n, most) in held.iterrows()
+            Phrase(
+                "{name} ({people:,.0f} people, up to {most:.0f} s)", name=name, people=n, most=most
+            )
+            for name, (n, most) in held.iterrows()
         )
         feedback.warn(
-            f"More people came than could enter, and they queued outside for over {_LONG_WAIT:g} "
-            f"s at {gates}. These queues are not in the rasters. The field 'wait' gives each "
-            "person's time in them."
+            Caution(
+                "More people came than could enter, and they queued outside for over {long_wait:g} "
+                "s at {gates}. These queues are not in the rasters. The field 'wait' gives each "
+                "person's time in them.",
+                long_wait=_LONG_WAIT,
+                gates=gates,
+            )
         )
