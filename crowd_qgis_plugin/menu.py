@@ -15,10 +15,10 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.gui import QgisInterface
+from qgis.gui import QgisInterface, QgsProcessingAlgorithmDialogBase
 from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
-from qgis.PyQt.QtWidgets import QMenu
+from qgis.PyQt.QtWidgets import QApplication, QMenu
 
 from .designer import add_to_toolbox_menu, open_in_designer
 from .engine.environment import home
@@ -75,6 +75,15 @@ def only_inputs(algorithm: str, layers: dict[str, object]) -> dict[str, object]:
     return {name: layer for name, layer in layers.items() if name in inputs}
 
 
+def _close_dialogs() -> None:
+    """On an upgrade the provider is deleted, and Run in one of its dialogs would crash QGIS."""
+    for window in QApplication.topLevelWidgets():
+        if isinstance(window, QgsProcessingAlgorithmDialogBase) and window.isVisible():
+            provider = window.algorithm() and window.algorithm().provider()
+            if provider and provider.id() == "crowdflow":
+                window.close()
+
+
 def _open_chain(provider: QgsProcessingProvider, name: str) -> None:
     open_in_designer(provider.algorithm(name))
 
@@ -105,6 +114,7 @@ class Menu:
 
     def remove(self) -> None:
         self._take_back()
+        _close_dialogs()
         self._iface.pluginMenu().removeAction(self._menu.menuAction())
 
     @staticmethod

@@ -29,6 +29,8 @@ class Phrase(str):
     values: dict[str, Any]
     shown: dict[str, str]
     """Each value as it stands in the text."""
+    left_out: tuple[object, ...] = ()
+    """The items of a list that are only counted in the text."""
 
     def __new__(cls: type[Kind], template: str, /, **values: object) -> Kind:
         given = {name: _as_data(value) for name, value in values.items()}
@@ -50,7 +52,7 @@ class Phrase(str):
     def parts(self) -> Iterator[Phrase]:
         """This phrase and all those inside it, in the order in which they are read."""
         yield self
-        for value in self.shown.values():
+        for value in (*self.shown.values(), *self.left_out):
             if isinstance(value, Phrase):
                 yield from value.parts()
 
@@ -161,7 +163,9 @@ def some_of(items: Iterable[object], most: int = 5) -> Phrase:
     first = joined(every[:most])
     if len(every) <= most:
         return first
-    return Phrase("{first} and {count:,} more", first=first, count=len(every) - most)
+    listed = Phrase("{first} and {count:,} more", first=first, count=len(every) - most)
+    listed.left_out = tuple(item for item in every[most:] if isinstance(item, Phrase))
+    return listed
 
 
 def feature_list(ids: Sequence[object], layer: LayerLabel | None = None) -> FeatureList:
@@ -169,7 +173,7 @@ def feature_list(ids: Sequence[object], layer: LayerLabel | None = None) -> Feat
         named = FeatureList("feature {id}", id=ids[0])
     else:
         named = FeatureList("features {ids}", ids=some_of(ids))
-    named.ids, named.layer = tuple(map(_as_data, ids)), layer
+    named.ids, named.layer = tuple(ids), layer
     return named
 
 

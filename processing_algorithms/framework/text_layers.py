@@ -73,7 +73,10 @@ def mend_letters(
     feedback: QgsProcessingFeedback,
 ) -> None:
     """Read again, as Windows-1252, the names and texts that QGIS took for UTF-8 in vain."""
-    if not isinstance(layer, QgsVectorLayer) or not _is_in_a_code_page(layer):
+    if not isinstance(layer, QgsVectorLayer):
+        return
+    _warn_of_joined(layer, fields, features, feedback)
+    if not _is_in_a_code_page(layer):
         return
     twin, mended = _in_windows_1252(layer), []
     rows = {feature.id(): feature.attributes() for feature in twin.getFeatures()}
@@ -95,6 +98,25 @@ def mend_letters(
                 example=mended[0],
             )
         )
+
+
+def _warn_of_joined(
+    layer: QgsVectorLayer,
+    fields: QgsFields,
+    features: Sequence[QgsFeature],
+    feedback: QgsProcessingFeedback,
+) -> None:
+    own = layer.dataProvider().fields().names()
+    for name in fields.names() if layer.vectorJoins() else ():
+        if name not in own and any(_BROKEN in str(feature[name]) for feature in features):
+            feedback.pushWarning(
+                say(
+                    "The layer '{layer}': the joined field '{field}' has broken letters. Choose "
+                    "the encoding of the joined table in its properties.",
+                    layer=layer.name(),
+                    field=name,
+                )
+            )
 
 
 def _is_in_a_code_page(layer: QgsVectorLayer) -> bool:

@@ -157,4 +157,4 @@ def test_a_cluster_that_cannot_work_gives_a_clear_error(client, monkeypatch):
     refused(client.scheduler.address, "Install the same release")
     monkeypatch.undo()
     monkeypatch.setattr(cluster, "ENGINE", "as before a correction")
-    refused(client.scheduler.address, "other source code")
+    refused(client.scheduler.address, "from the same files")

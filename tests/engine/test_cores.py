@@ -97,9 +97,19 @@ def test_a_helper_that_loaded_other_source_does_no_work(monkeypatch):
     assert results == [0, 1] and "files have changed" in log.warnings
 
 
-def test_helpers_ignore_the_working_folder(tmp_path, monkeypatch, new_helpers):
+def test_helpers_ignore_the_working_folder_and_what_python_prints(
+    tmp_path, monkeypatch, new_helpers
+):
     for name in ("random", "numpy", "crowdflow_start"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit(7)")
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "sitecustomize.py").write_text("print('Welcome', flush=True)")
+    monkeypatch.setenv(
+        "PYTHONPATH",
+        os.pathsep.join(
+            [str(tmp_path / "site"), os.environ.get("PYTHONPATH", str(tmp_path / "site"))]
+        ),
+    )
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", ["", *sys.path])
     results, log = shared_out(str)

@@ -17,7 +17,7 @@ from scenes import corridor, layer, line, trips
 from shapely import Point, box
 
 import crowdflow
-from crowdflow.messages import Caution, Phrase, feature_list
+from crowdflow.messages import Caution, Phrase, feature_list, some_of
 
 ENGINE = Path(crowdflow.__file__).parent
 ROOM, EXIT = layer(box(0, 0, 20, 10)), layer(line(20, 4, 20, 6))
@@ -64,6 +64,11 @@ def test_the_features_of_a_second_layer_are_not_taken_for_the_first():
     assert (said.layer.role, said.features) == ("a", (1,))
 
 
+def test_a_list_that_is_cut_short_keeps_all_of_its_features():
+    said = Caution("{pairs}", pairs=some_of(feature_list([n, -n]) for n in range(1, 9)))
+    assert said.endswith("and 3 more") and len(said.features) == 16
+
+
 @given(st.text(), st.floats(allow_nan=False))
 def test_any_value_stays_as_it_is(name, number):
     said = Caution("'{name}': {inner}", name=name, inner=Phrase("{number:,.1f} m", number=number))
@@ -72,9 +77,17 @@ def test_any_value_stays_as_it_is(name, number):
     assert str(crowdflow.InputError(name)) == name
 
 
-def test_the_check_marks_every_feature_of_a_message_whatever_the_layer_is_called():
+@pytest.mark.parametrize(
+    "ids",
+    [
+        list("abcdefgh"),
+        pd.date_range("2026", periods=8),
+        pd.MultiIndex.from_product([[1, 2], range(4)]),
+    ],
+)
+def test_the_check_marks_every_feature_of_a_message_whatever_the_layer_is_called(ids):
     spots = [Point(2 + 2 * n, 5) for n in range(8)]
-    crowd = named(layer(*spots, count=[1] + ["x"] * 7), "feature 0", list("abcdefgh"))
+    crowd = named(layer(*spots, count=[1] + ["x"] * 7), "feature 0", ids)
     findings = crowdflow.check_scene(ROOM, exits=EXIT, occupants=crowd).findings
     (mark,) = findings[findings["kind"] == "error"].geometry
     assert crowd.intersects(mark).tolist() == [False] + [True] * 7

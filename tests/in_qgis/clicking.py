@@ -208,6 +208,14 @@ def by_a_right_click(chain):
     yield from close((yield from opened_by(action.execute, ModelerDialog)))
 
 
+def through_an_upgrade():
+    yield from opened_by(entries()["Check a scene…"].trigger)
+    qgis.utils.reloadPlugin("crowdflow_qgis")
+    yield
+    assert not windows(AlgorithmDialog)
+    yield from close((yield from opened_by(entries()["Check a scene…"].trigger)))
+
+
 def everything():
     close_panel("Browser")
     planned = {title for group in (*RUNS.values(), *REFUSALS.values()) for title in group}
@@ -219,6 +227,7 @@ def everything():
             if sample == ("Office…" if chain.parameterDefinition("EXITS") else "Helsinki…"):
                 yield from both_ways(chain)
                 yield from by_a_right_click(chain)
+    yield from through_an_upgrade()
     note("All were clicked.")
 
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from array import array
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -67,10 +67,12 @@ def evacuation(folder, **options):
 
 def started(words):
     """The processes of the engine whose command has these words, without their launchers."""
-    found = (
-        p for p in psutil.process_iter(["cmdline"]) if words in " ".join(p.info["cmdline"] or ())
-    )
-    return [each for each in found if "Scripts" not in each.exe()]
+    found = []
+    for each in psutil.process_iter():
+        with suppress(psutil.Error, OSError):  # it has just ended
+            if words in " ".join(each.cmdline()) and "Scripts" not in each.exe():
+                found.append(each)
+    return found
 
 
 def soon(condition):

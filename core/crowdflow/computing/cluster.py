@@ -44,28 +44,22 @@ def on_cluster(
         for done in range(count):
             threads = sum(client.nthreads().values())
             while len(under_way) < 2 * max(threads, 1) and done + len(under_way) < count:
-                under_way.append(
-                    client.submit(_run, (VERSION, ENGINE), task, next(waiting), pure=False)
-                )
+                under_way.append(client.submit(_run, _release(), task, next(waiting), pure=False))
             yield _result(client, under_way.popleft(), done / count, feedback)
         feedback.progress(1.0)
 
 
-def _run(release: tuple[str, str], task: Callable[..., Result], arguments: tuple) -> Result:
-    version, engine = release
-    if version != VERSION:
+def _release() -> str:
+    return f"{VERSION} ({ENGINE[:8]})"
+
+
+def _run(release: str, task: Callable[..., Result], arguments: tuple) -> Result:
+    if release != _release():
         raise InputError(
-            "A worker of the cluster has Crowdflow {version}, and this computer has {own_version}. "
-            "Install the same release on every worker.",
-            version=VERSION,
-            own_version=version,
-        )
-    if engine != ENGINE:
-        raise InputError(
-            "A worker of the cluster runs other source code than this computer, though both are "
-            "Crowdflow {version}. Install the same files on every worker, and start the workers "
-            "again.",
-            version=version,
+            "A worker of the cluster has Crowdflow {theirs}, and this computer has {ours}. Install "
+            "the same release on every worker, from the same files, and start the workers again.",
+            theirs=_release(),
+            ours=release,
         )
     numba.set_num_threads(1)  # the worker has a thread for each task
     return task(*arguments)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import threading
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable, TypeVar, cast
 
 import numba
 
+from ..errors import InputError
 from ..feedback import Feedback
 from .kernel_cache import KernelCache
 from .pieces import piece
@@ -44,9 +45,18 @@ def hot(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: bool) -> Function:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return cast(Function, _switched_off)
     compiled = _njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     compiled._cache = KernelCache(compiled)
     return compiled
+
+
+def _switched_off(*_arguments: object) -> None:
+    raise InputError(
+        "numba's compiler is switched off, and Crowdflow needs it. Unset NUMBA_DISABLE_JIT, or "
+        "remove DISABLE_JIT from the file .numba_config.yaml in the working folder."
+    )
 
 
 def on_all_cores(

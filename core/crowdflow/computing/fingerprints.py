@@ -109,7 +109,7 @@ def _value(value: Any, callees: list[Dispatcher]) -> object:
         named: Any = value
         return _name(named), named._fields, _value(tuple(named._field_defaults.items()), callees)
     if isinstance(value, np.ufunc) or (callable(value) and _is_of_a_library(value)):
-        return value.__name__
+        return type(value).__name__, getattr(value, "__module__", None), value.__name__
     raise TypeError(
         f"A kernel uses {value!r}, and the cache cannot tell when that changes. Decorate a "
         "function with @inlined or @called, and give a constant as a number, a tuple or an array."

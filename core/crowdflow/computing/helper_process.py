@@ -23,6 +23,7 @@ from .sources import ENGINE, PACKAGE
 _IDLE = 600.0  # seconds after which a process ends by itself
 _MEMORY_EACH = 2 << 30
 _START = "import sys; sys.path[:] = sys.argv[1:]; import crowdflow_start; crowdflow_start.helper()"
+_READY = b"Crowdflow is ready.\n"
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -56,6 +57,8 @@ class HelperProcess:
         try:
             pickle.dump((ENGINE, job, number, threads), self._child.stdin)
             self._child.stdin.flush()
+            if not self.warm:  # what Python printed as it started, as a sitecustomize may
+                next((line for line in self._child.stdout if line.endswith(_READY)), None)
             done, result = pickle.load(self._child.stdout)  # noqa: S301  # nosec B301
         except (OSError, ValueError, EOFError, pickle.UnpicklingError):
             raise HelperError(self.cause_of_death()) from None
@@ -112,6 +115,7 @@ def serve(orders: BinaryIO, replies: BinaryIO) -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    replies.write(_READY)
     try:
         while True:
             engine, job, number, threads = waiting.get(timeout=_IDLE)

@@ -93,7 +93,7 @@ class KernelCache(NullCache):
 @cache
 def cache_folder() -> Path | None:
     """The first that can be written. Each Python, and each copy of the engine, has its own."""
-    python = f"{sys.implementation.cache_tag}-{sysconfig.get_platform()}"
+    python = f"{sys.implementation.cache_tag}-{sysconfig.get_platform()}-{sys.flags.optimize}"
     for root in _roots():
         copy = "" if root.parent == PACKAGE else f"-{digest(str(PACKAGE))[:6]}"
         folder = root / f"crowdflow-{digest(python)[:6]}{copy}"

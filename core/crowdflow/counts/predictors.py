@@ -43,6 +43,9 @@ _FURTHEST_STOP = 2000.0
 _LEAST_REACH = 10_000.0
 """m². The hull of one straight street has no area, and would make any density infinite."""
 
+_FLOORS, _LANES = (NUMBER._replace(most=most) for most in (200, 30))
+_PAVEMENT = WIDTHS._replace(most=100)
+
 
 def predictors(
     streets: gpd.GeoDataFrame,
@@ -295,8 +298,9 @@ def _speed_limits(
         feedback.warn(
             Caution(
                 "{layer}: '{column}' is NULL or not a speed in {count:,} of {total:,} rows, which "
-                "get the default of {default:g} km/h.",
+                "get the default of {default:g} km/h: {features}.",
                 layer=layer.label,
+                features=layer.features(unknown),
                 column=column,
                 count=unknown.sum(),
                 total=len(speeds),
@@ -315,7 +319,7 @@ def _own_fields(
         if column is None or is_blank(layer.frame[column]).all():
             feedback.info(Note("{name} is left out: the streets have no such field.", name=name))
             continue
-        quantity = WIDTHS if name == "PaveWidth" else NUMBER
+        quantity = _PAVEMENT if name == "PaveWidth" else _LANES
         values = _readable(layer, column, quantity, feedback)
         if values[column].notna().any():
             columns[name] = read_weights(values, column, layer.label, feedback)
@@ -333,16 +337,17 @@ def _own_fields(
 def _readable(layer: Layer, column: str, quantity: Quantity, feedback: Feedback) -> pd.DataFrame:
     """The field, in which an odd value such as ``2;3`` counts as NULL. Maps have many of those."""
     numbers, faults = parse_numbers(layer.frame[column], quantity)
-    odd = faults.astype(bool) | (numbers < 0)
+    odd = faults.astype(bool) | (numbers < 0) | (numbers > quantity.most)
     if odd.any():
         feedback.warn(
             Caution(
-                "{layer}: '{field}' is not a number in {features} ('{example}'). Those values are "
-                "read as NULL.",
+                "{layer}: '{field}' is not a number in {features} ('{example}'), or lies outside 0 "
+                "to {most:g}. Those values are read as NULL.",
                 layer=layer.label,
                 field=column,
                 features=layer.features(odd),
                 example=layer.frame[column][odd].iloc[0],
+                most=quantity.most,
             )
         )
     return pd.DataFrame({column: np.where(odd, np.nan, numbers)}, layer.frame.index)
@@ -361,7 +366,7 @@ def _floors(buildings: Layer, given: str | None, feedback: Feedback) -> np.ndarr
     column = _chosen(buildings, given, ("levels", "floors", "storeys"))
     if column is None or is_blank(buildings.frame[column]).all():
         return None
-    floors = _readable(buildings, column, NUMBER, feedback)[column].to_numpy()
+    floors = _readable(buildings, column, _FLOORS, feedback)[column].to_numpy()
     if np.isnan(floors).all():
         feedback.warn(
             Caution(
@@ -377,7 +382,8 @@ def _floors(buildings: Layer, given: str | None, feedback: Feedback) -> np.ndarr
         feedback.warn(
             Caution(
                 "{layer}: '{column}' is NULL for {count:,} of {total:,} buildings. They get the "
-                "median of the other buildings, which is {usual:g} floors.",
+                "median of the other buildings, which is {usual:g} floors: {features}.",
+                features=buildings.features(np.isnan(floors)),
                 layer=buildings.label,
                 column=column,
                 count=np.isnan(floors).sum(),

@@ -51,9 +51,9 @@ def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFram
     if broken.any():
         feedback.warn(
             Caution(
-                "{count:,} {layer} are incomplete in the file, and are left out.",
+                "{count:,} {kind} are incomplete in the file, and are left out.",
                 count=broken.sum(),
-                layer=layer,
+                kind=layer,
             )
         )
     if "osm_way_id" in features:

@@ -103,7 +103,8 @@ class Findings(Feedback):
         self._said.append(message)
         by_role = {_ROLES.get(role, role): frame for role, frame in self._frames.items()}
         frame = by_role.get(message.layer.role) if message.layer else None
-        rows = [] if frame is None else np.flatnonzero(frame.index.isin(message.features)).tolist()
+        ids = set(message.features)
+        rows = [] if frame is None else [row for row, own in enumerate(frame.index) if own in ids]
         marks = defaultdict(list)
         for row in rows or [0]:
             point, level = self._place(self._area.frame if frame is None else frame, row)

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..inputs.fields import WIDTH, find_field, read_numbers
 from ..inputs.layers import Layer
 from ..io.values import NUMBER, WIDTHS, Quantity, as_text, is_null
+from ..messages import some_of
 
 
 def widths_of(layer: Layer) -> np.ndarray:
@@ -30,10 +31,10 @@ def optional_numbers(
     bad = (values < low) | (values > high)
     if bad.any():
         raise InputError(
-            "{layer}: '{name}' is {value:g} in {features}. Give a number from {low:g} to {high:g}.",
+            "{layer}: '{name}' is {values} in {features}. Give a number from {low:g} to {high:g}.",
             layer=layer.label,
             name=name,
-            value=values[bad][0],
+            values=some_of((f"{value:g}" for value in np.unique(values[bad])), 3),
             features=layer.features(bad),
             low=low,
             high=high,

@@ -25,7 +25,7 @@ class _Channel(Feedback):
         self._stream, self._last_progress = stream, 0.0
 
     def send(self, **reply: object) -> None:
-        self._stream.write(json.dumps(reply).encode() + b"\n")
+        self._stream.write(json.dumps(reply, default=str).encode() + b"\n")
         self._stream.flush()
 
     def progress(self, fraction: float) -> None:

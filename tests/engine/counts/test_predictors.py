@@ -96,7 +96,7 @@ def test_speed_limits_are_read_as_written_and_gaps_are_counted(log):
     assert set(found["RoadClass"]) == {"primary"}
 
 
-@pytest.mark.parametrize("odd", ["3;4", "-1", "many"])
+@pytest.mark.parametrize("odd", ["3;4", "-1", "many", "999"])
 def test_a_number_of_floors_that_cannot_be_read_is_named_and_gets_the_median(odd, log):
     blocks = BLOCKS.assign(levels=[odd] + ["3"] * 15)
     found = crowdflow.predictors(STREETS, buildings=blocks, fields=["FSI_500"], feedback=log)

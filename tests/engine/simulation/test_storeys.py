@@ -229,3 +229,15 @@ def test_a_queue_follows_its_bends_and_turns_at_the_wall():
     apart = np.hypot(*(standing[:, None] - standing).T) + 9 * np.eye(22)
     assert (shapely.distance(shapely.points(standing), queue) < 0.3).sum() >= 8
     assert apart.min() > 0.4 and (apart < 0.9).sum(axis=0).max() <= 5
+
+
+@pytest.mark.parametrize(
+    ("door", "by_west"), [((0, 4, 0, 6), 0), ((0.1, 3.5, 0.1, 6.5), 0), ((0, 6, 0, 8), 20)]
+)
+def test_a_closed_door_along_an_exit_closes_it(door, by_west):
+    exits = layer(line(0, 4, 0, 6), line(20, 4, 20, 6), name=["west", "east"])
+    room, crowd = layer(box(0, 0, 20, 10)), layer(box(1, 1, 4, 4), count=20)
+    run = crowdflow.evacuate(room, crowd, exits, doors=layer(line(*door), closed="yes"))
+    assert (
+        run.people["t_end"].count() == 20 and (run.people["destination"] == "west").sum() == by_west
+    )

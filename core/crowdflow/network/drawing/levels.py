@@ -62,11 +62,12 @@ def find_levels(
             feedback.warn(
                 Caution(
                     "{layer}: the field '{field}' is not read as a level in {count:,} rows, which "
-                    "hold {values}.",
+                    "hold {values}: {features}.",
                     layer=label,
                     field=layer,
                     count=odd.sum(),
                     values=some_of(lines[layer][odd].unique(), 3),
+                    features=name_rows(lines, odd),
                 )
             )
         level = np.where(_is_level(numbers) & (numbers != 0), numbers, level).astype(np.int64)

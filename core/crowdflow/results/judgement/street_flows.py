@@ -59,11 +59,12 @@ def hourly_flows(
     if flag and not is_blank(frame[flag]).all():
         feedback.warn(
             Caution(
-                "{layer}: {count:,} counts are flagged in {ped_flag}. The results for those "
-                "streets are just as uncertain.",
+                "{layer}: {count:,} counts are flagged in {ped_flag} ({features}). The results for "
+                "those streets are just as uncertain.",
                 layer=layer.label,
                 count=(~is_blank(frame[flag])).sum(),
                 ped_flag=PED_FLAG,
+                features=layer.features(~is_blank(frame[flag])),
             )
         )
     return flows

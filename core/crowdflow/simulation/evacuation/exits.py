@@ -19,6 +19,7 @@ from ...site.doorways import REACH, doorway_of
 from ...site.features import optional_numbers, widths_of
 from ...site.hours import closed_in, moments_in
 from ...site.standing import WalledOffError
+from ...site.walkable import CLEARANCE
 from ..routing.goals import Goals, Mark
 
 _FLOW = Quantity(
@@ -52,7 +53,7 @@ def read_exits(
 ) -> Exits:
     layer = goals.site.layer(frame, "exits", ANY_KIND, feedback)
     names = names_of(layer, "name", "exit", GATE, numbered=True)
-    closed = closed_in(layer)
+    closed = closed_in(layer) | _behind_closed_doors(layer, goals.site.doors)
     if moments_in(layer):
         feedback.warn(
             Caution(
@@ -84,6 +85,17 @@ def read_exits(
     return Exits(layer, rows, [names[row] for row in rows], widths, caps, unused)
 
 
+def _behind_closed_doors(exits: Layer, doors: Layer | None) -> np.ndarray:
+    """Such a door becomes a wall, which would not keep people from an exit that lies along it."""
+    if doors is None:
+        return np.zeros(len(exits.shapes), bool)
+    shut = shapely.union_all(
+        shapely.buffer(doors.shapes[closed_in(doors)], REACH, cap_style="flat")
+    )
+    left = shapely.difference(exits.shapes, shut)
+    return shapely.intersects(exits.shapes, shut) & (shapely.length(left) < 2 * CLEARANCE)
+
+
 def _added(
     layer: Layer, offered: np.ndarray, names: list[str], goals: Goals, feedback: Feedback
 ) -> np.ndarray:
@@ -95,10 +107,11 @@ def _added(
         if twin is not None:
             feedback.warn(
                 Caution(
-                    "{layer}: '{name}' is the same door as '{twin}', and is not counted again. "
-                    "Delete one.",
+                    "{layer}: '{name}' ({features}) is the same door as '{twin}', and is not "
+                    "counted again. Delete one.",
                     layer=layer.label,
                     name=names[row],
+                    features=layer.features([row]),
                     twin=names[rows[twin]],
                 )
             )
