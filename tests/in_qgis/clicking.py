@@ -25,7 +25,7 @@ RUNS = {
     # By the sample that is open: the entries to run, and what the log must say. With None, the
     # dialog's values are only checked, since the run is long and another test makes it.
     "Helsinki…": {
-        "Helsinki…": None,
+        "Helsinki…": ARRIVED,
         "Assess a place…": None,
         "Estimate counts…": "order of the streets",
     },
