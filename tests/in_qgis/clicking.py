@@ -99,7 +99,8 @@ def close(window):
     if isinstance(window, AlgorithmDialog):
         window.hide()
         yield
-    window.close()
+    if not sip.isdeleted(window):
+        window.close()
     yield from until(lambda: sip.isdeleted(window) or not window.isVisible(), 10)
     yield
 
