@@ -1,8 +1,8 @@
 """Compiling a function that kernels call only as far as they need it.
 
 numba optimises each function and makes machine code of it, with all that it calls. A kernel uses
-neither: it takes the function's LLVM code, and optimises the whole. Leaving that work out saves a
-third of the time to compile.
+neither: it takes the function's LLVM code, and optimises the whole. Leaving that work out saves up
+to a third of the time to compile.
 """
 
 from __future__ import annotations
