@@ -78,6 +78,15 @@ def _models(quiet: Feedback) -> None:
     for model in MODELS:
         _simulate(model=model, attractors=_POINTS, feedback=quiet)
     crowdflow.crowding_forces(_AREA, _POINTS, duration=1, feedback=quiet)
+    stops = _layer(
+        *_GATES.geometry,
+        shapely.LineString([(0, 5), (-5, 5)]),
+        name=["A", "B", "desk"],
+        type=["place", "place", "counter"],
+        service=1.0,
+    )
+    visit = pd.DataFrame({"count": [1], "route": ["A > desk > B"]})
+    crowdflow.simulate_queues(_AREA, stops, visit, duration=1, cell_size=0, feedback=quiet)
 
 
 def _storeys(quiet: Feedback) -> None:

@@ -7,6 +7,7 @@ from typing import Callable
 
 import numpy as np
 
+from ...computing.compiled import hot
 from ..stepping.crowd import Crowd
 from ..stepping.walkers import DIRECT, LEAVE, STAND, TICK
 from .facilities import Facility
@@ -53,25 +54,26 @@ class Line:
         self.coming.append(self.visits[-1])
 
     def act(self, crowd: Crowd) -> None:
-        head = self.facility.slots[0] - crowd.floor.origin
         if self.coming:
-            self._gather(crowd, head)
+            self._gather(crowd)
         self.serve(crowd)
-        self._stand(crowd, self.waiting, np.arange(len(self.waiting)))
+        if self.waiting:
+            self._stand(crowd, self.waiting, np.arange(len(self.waiting)))
 
-    def _gather(self, crowd: Crowd, head: np.ndarray) -> None:
+    def _gather(self, crowd: Crowd) -> None:
         """Those who are coming make for the end of the queue, and join it when they are near."""
         self._stand(crowd, self.coming, np.full(len(self.coming), len(self.waiting)))
-        walkers = crowd.walkers[self.place[[visit.person for visit in self.coming]]]
-        apart = np.hypot(walkers["x"] - walkers["goal_x"], walkers["y"] - walkers["goal_y"])
-        near = (walkers["corner"] == DIRECT) & (walkers["away"] == 0)
-        near &= apart < _JOINS_WITHIN * (1 + (walkers["stalled"] > _HELD_UP))
-        for row in np.flatnonzero(near)[np.argsort(apart[near], kind="stable")]:
-            walker, visit = walkers[row], self.coming[row]
+        which, apart = self._walkers_of(self.coming), np.empty(len(self.coming))
+        near = _measure_approach(crowd.walkers, which, apart)
+        if not near:
+            return
+        head = self.facility.slots[0] - crowd.floor.origin
+        for row in np.argsort(apart, kind="stable")[:near]:
+            walker, visit = crowd.walkers[which[row]], self.coming[row]
             to_go = np.hypot(walker["x"] - head[0], walker["y"] - head[1])
             visit.t_arrive = crowd.time + to_go / walker["free_speed"]
             self.waiting.append(visit)
-        self.coming = [visit for visit, joined in zip(self.coming, near) if not joined]
+        self.coming = [visit for visit, far in zip(self.coming, np.isinf(apart)) if far]
 
     def serve(self, crowd: Crowd) -> None:
         """Service starts as the next person steps up, so moving up adds nothing to its length."""
@@ -105,22 +107,18 @@ class Line:
         return self.random.gamma((mean / spread) ** 2, spread**2 / mean) if mean * spread else mean
 
     def _stand(self, crowd: Crowd, visits: list[Visit], slots: np.ndarray) -> None:
-        if not visits:
-            return
         slots = np.minimum(slots, len(self.facility.slots) - 1)
-        points = self.facility.slots[slots] - crowd.floor.origin
-        which, walkers = self.place[[visit.person for visit in visits]], crowd.walkers
-        # A slot that was out of sight has been swapped for the facility itself; try it again.
-        off = np.hypot(
-            points[:, 0] - walkers["goal_x"][which], points[:, 1] - walkers["goal_y"][which]
-        )
-        astray = (off > 0.01) & (walkers["remaining"][which] < _JOINS_WITHIN)
-        astray &= walkers["away"][which] == 0
-        moving = np.flatnonzero(astray | (slots != [visit.slot for visit in visits]))
+        points = self.facility.slots.take(slots, axis=0) - crowd.floor.origin
+        which, to_send = self._walkers_of(visits), slots != [visit.slot for visit in visits]
+        _mark_astray(crowd.walkers, which, points, to_send)
+        (moving,) = to_send.nonzero()
         if len(moving):
             for row in moving.tolist():
                 visits[row].slot = slots[row]
             crowd.send(which[moving], self._spot(crowd).repeat(len(moving)), STAND, points[moving])
+
+    def _walkers_of(self, visits: list[Visit]) -> np.ndarray:
+        return self.place.take([visit.person for visit in visits])
 
     def _spot(self, crowd: Crowd) -> np.ndarray:
         spots = crowd.floor.spots.of(self.facility.goal)
@@ -129,6 +127,31 @@ class Line:
     def _send(self, crowd: Crowd, visit: Visit, on_arrival: int, point: np.ndarray | None) -> None:
         goal = None if point is None else (point - crowd.floor.origin)[None]
         crowd.send(self.place[[visit.person]], self._spot(crowd), on_arrival, goal)
+
+
+@hot
+def _measure_approach(walkers: np.ndarray, which: np.ndarray, apart: np.ndarray) -> int:
+    """Count those who are near enough to join. For the others, ``apart`` is infinite."""
+    near = 0
+    for row, index in enumerate(which):
+        me = walkers[index]
+        metres = np.hypot(me["x"] - me["goal_x"], me["y"] - me["goal_y"])
+        within = _JOINS_WITHIN * (2 if me["stalled"] > _HELD_UP else 1)
+        joins = me["corner"] == DIRECT and not me["away"] and metres < within
+        apart[row], near = metres if joins else np.inf, near + joins
+    return near
+
+
+@hot
+def _mark_astray(
+    walkers: np.ndarray, which: np.ndarray, points: np.ndarray, to_send: np.ndarray
+) -> None:
+    """A slot that was out of sight has been swapped for the facility itself; try it again."""
+    for row, index in enumerate(which):
+        me = walkers[index]
+        off = np.hypot(points[row, 0] - me["goal_x"], points[row, 1] - me["goal_y"])
+        if off > 0.01 and me["remaining"] < _JOINS_WITHIN and not me["away"]:
+            to_send[row] = True
 
 
 @dataclass

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...computing.repeated import Repeated
 from ..stepping.doors import Doors
 from ..stepping.team import Team
 from ..stepping.walkers import SHORTEST, TICK
@@ -27,6 +28,7 @@ _EFFORT, _EFFORT_EACH = 300_000, 60
 class Navigator:
     def __init__(self, floor: Floor, doors: Doors, team: Team) -> None:
         self._floor, self._routes, self._team = floor, [floor.routes], team
+        self._keepers = [Repeated(keep_on_paths)]  # one for each of the routes
         self._plans = Plans(
             walls=floor.walls,
             spots=floor.spots,
@@ -59,8 +61,8 @@ class Navigator:
 
     def _follow(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
         left = np.empty(len(walkers), bool)
-        for routes in self._routes:
-            self._team.share(len(walkers), keep_on_paths, self._plans, routes, walkers, tick, left)
+        for routes, keep in zip(self._routes, self._keepers):
+            self._team.share(len(walkers), keep, self._plans, routes, walkers, tick, left)
             while left.any() and not find_paths(self._plans, routes, walkers, people, tick, left):
                 self._make_room(walkers)
 
@@ -98,6 +100,7 @@ class Navigator:
     def _add(self, routes: Routes) -> None:
         if not any(routes is known for known in self._routes):
             self._routes.append(routes)
+            self._keepers.append(Repeated(keep_on_paths))
             self._plans = self._plans._replace(search=new_search(*self._routes))
 
     def _make_room(self, walkers: np.ndarray) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...computing.compiled import hot, inlined
+from ...computing.repeated import Repeated
 from ...feedback import Feedback
 from ..measurement.strides import STRIDE, Observer
 from ..models.interface import Model
@@ -91,6 +92,8 @@ class Crowd:
         self._dismissed = False
         self.walkers = np.zeros(0, WALKER)
         self._team = Team()
+        self._begin_tick, self._move = Repeated(begin_tick), Repeated(model.move)
+        self._advance, self._let_out = Repeated(advance), Repeated(let_out)
         self._reserve(256)
         self._navigator = Navigator(floor, doors, self._team)
         # A stream of their own, so that these draws do not shift the scene's.
@@ -216,18 +219,19 @@ class Crowd:
         self, behaviours: Sequence[Behaviour], observers: Sequence[Observer], feedback: Feedback
     ) -> None:
         strides, filled = np.empty(_BUFFER + len(self.people), STRIDE), 0
-        last_event, ticks = 0.0, 0
+        last_event, ticks, log = 0.0, 0, Repeated(_log)
         while self.arrived + self.stranded < len(self.people):
             self._keep_time()
             for behaviour in behaviours:
                 behaviour.act(self)
             if len(self.walkers):
                 self._walk(ticks)
-                count, left, moving = _log(self.walkers, self.people, self.time, strides[filled:])
+                count, left, moving = log(self.walkers, self.people, self.time, strides[filled:])
                 filled, self.arrived = filled + count, self.arrived + left
                 last_event = self.time if moving or left else last_event
                 remain = _close_ranks(self.walkers, count) if left or self.stranded else count
-                self.walkers = self.walkers[:remain]
+                if remain < len(self.walkers):
+                    self.walkers = self.walkers[:remain]
                 if ticks % _ORDER_TICKS == 0:
                     self._put_in_order()
             if filled >= _BUFFER:
@@ -258,27 +262,26 @@ class Crowd:
         self._navigator.guide(self.walkers, self.people, tick)
         fixed = floor.walls, floor.level.paving, self._signals
         walkers, bodies = self.walkers, self._near.bodies
-        self._team.share(len(walkers), begin_tick, *fixed, walkers, bodies, self.time)
+        self._team.share(len(walkers), self._begin_tick, *fixed, walkers, bodies, self.time)
 
     def _walk(self, tick: int) -> None:
         self._guide(tick)
-        floor, model, walkers, near = self.floor, self.model, self.walkers, self._near
+        model, walkers, near = self.model, self.walkers, self._near
+        walls, spots, bodies = self.floor.walls, self.floor.spots, near.bodies
         count, share, leaving = len(walkers), self._team.share, np.empty(len(walkers), bool)
-        index = index_of(near.bodies[:count, 0], near.bodies[:count, 1])
-        share(
-            count, list_neighbours, floor.walls, walkers, index, model.reach, model.neighbours, near
-        )
+        index = index_of(bodies[:count, 0], bodies[:count, 1])
+        share(count, list_neighbours, walls, walkers, index, model.reach, model.neighbours, near)
         if model.densest < np.inf:
             around = near.size[:count] / (np.pi * model.reach**2)
             self.too_dense += TICK * np.count_nonzero(around > model.densest)
-        goals, step = floor.spots.goal_of_target, model.step
+        goals, step = spots.goal_of_target, model.step
         for _ in range(round(TICK / step)):
             if model.divisible:
-                share(count, model.move, walkers, near, model.parameters, step)
+                share(count, self._move, walkers, near, model.parameters, step)
             else:
-                model.move(walkers, near, model.parameters, step, 0, count)
-            share(count, advance, floor.walls, floor.spots, walkers, near.bodies, leaving, step)
-            let_out(self._doors, goals, walkers, near.bodies, leaving, step)
+                self._move(walkers, near, model.parameters, step, 0, count)
+            share(count, self._advance, walls, spots, walkers, bodies, leaving, step)
+            self._let_out(self._doors, goals, walkers, bodies, leaving, step)
         if self._dismissed:
             walkers["state"] = GONE
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...computing.compiled import hot
+from ...computing.repeated import Repeated
 from ...site.walls import Walls, sees
 from ..routing.spots import Spots
 from ..stepping.crowd import Crowd
@@ -46,6 +47,7 @@ class Curiosity:
         leads = crowd.people["party"] == np.arange(len(crowd.people))
         self._receptive_at = np.where(leads, 0.0, np.inf)
         self.visited = np.zeros((len(crowd.people), len(attractors)), bool)
+        self._look = Repeated(_look)
 
     def busy_until(self) -> float:
         return self._stays.busy_until()
@@ -59,11 +61,12 @@ class Curiosity:
             self._journeys.resume(crowd, done)
 
         walking = ~self._stays.staying[person] & (walkers["on_arrival"] != STAND)
-        looking = np.flatnonzero((receptive_at[person] <= crowd.time) & walking)
-        seen = np.empty(len(looking), np.int64)
-        floor = crowd.floor
-        _look(floor.walls, floor.spots, walkers, looking, self._sights, self.visited, mood, seen)
+        (looking,) = ((receptive_at[person] <= crowd.time) & walking).nonzero()
+        seen, walls, spots = np.empty(len(looking), np.int64), crowd.floor.walls, crowd.floor.spots
+        self._look(walls, spots, walkers, looking, self._sights, self.visited, mood, seen)
         looking, seen = looking[seen >= 0], seen[seen >= 0]
+        if not len(looking):
+            return
         receptive_at[person[looking]] = crowd.time + mood.cool_down
         drawn = self._random.random(len(looking)) < mood.probability
         for leader, attractor in zip(person[looking[drawn]], seen[drawn]):

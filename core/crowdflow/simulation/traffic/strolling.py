@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...computing.compiled import hot, inlined
+from ...computing.repeated import Repeated
 from ...site.paving import Paving, patch_at
 from ...site.walls import SENSED, Walls, free_share
 from ..people.populations import Population
@@ -50,13 +51,16 @@ class Strolling:
         parties["stride"], parties["stop_time"] = 1000 / np.maximum(stops, 1e-9), seconds
         parties["stop_at"] = parties["stride"] * generator.exponential(size=len(people))
         parties["tick"], self._draws = -1, generator.exponential(size=1009)
+        self._stroll = Repeated(_stroll)
 
     def busy_until(self) -> float:
         return self._parties["until"].max()
 
     def act(self, crowd: Crowd) -> None:
         walls, paving = crowd.floor.walls, crowd.floor.level.paving
-        _stroll(walls, paving, crowd.walkers, crowd.people, self._parties, self._draws, crowd.time)
+        self._stroll(
+            walls, paving, crowd.walkers, crowd.people, self._parties, self._draws, crowd.time
+        )
 
 
 @hot

@@ -63,13 +63,15 @@ class Stays:
 
     def over(self, crowd: Crowd) -> np.ndarray:
         """The walkers whose stay ends now."""
-        which = np.flatnonzero(self.staying[crowd.walkers["person"]])
-        walkers = crowd.walkers[which]
+        (which,) = self.staying[crowd.walkers["person"]].nonzero()
+        if not len(which):
+            return which
+        walkers = crowd.walkers.take(which)
         party = self._people["party"][walkers["person"]]
         held_up = (walkers["stalled"] > _CROWDED_OUT) & (walkers["remaining"] < 5)
         there = np.isinf(self._ends[party]) & ((walkers["remaining"] < 0.5) | held_up)
         there &= walkers["away"] == 0
-        for leader in np.unique(party[there]):
+        for leader in set(party[there].tolist()):
             self._ends[leader] = self._waits[leader][0].end(crowd.time)
         done = self._ends[party] <= crowd.time
         self.staying[walkers["person"][done]] = False
