@@ -95,6 +95,11 @@ def sample(name):
     return gpd.read_file(SAMPLE, layer=name)
 
 
+def round_the_square(name):
+    """The sample's features within 250 m of its area, for checks that hold on any real streets."""
+    return gpd.read_file(SAMPLE, layer=name, mask=sample("area").buffer(250).iloc[0])
+
+
 def mismatch(ours, theirs):
     """The sum of absolute differences over the sum."""
     return np.nansum(np.abs(np.asarray(ours) - np.asarray(theirs))) / np.nansum(theirs)

@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import QModelIndex, QTimer
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from qgis.utils import iface
-from runs import native
+from runs import native, round_the_square
 
 ARRIVED, OUT = "people arrived", "people are out"
 RUNS = {
@@ -119,6 +119,13 @@ def with_an_empty_project():
             yield from close((yield from opened_by(action.trigger)))
 
 
+def with_fewer_streets():
+    """The chains run eight times, and need only the streets round the square."""
+    for name, source in round_the_square().items():
+        layer = layer_named(name.lower())
+        layer.setDataSource(source, layer.name(), "ogr")
+
+
 def with_a_sample(sample):
     QgsProject.instance().clear()  # or QGIS asks about the results that are not saved
     for title, words in {**RUNS[sample], **REFUSALS.get(sample, {})}.items():
@@ -169,7 +176,7 @@ def needed_layers(chain):
     given = {p.name(): layer(p.name()).id() for p in inputs if not p.flags() & p.FlagOptional}
     if chain.parameterDefinition("COUNTS"):
         middles = native("centroids", layer("STREETS"))
-        few = native("extractbyexpression", middles, EXPRESSION="fid % 25 = 0")
+        few = native("extractbyexpression", middles, EXPRESSION="fid % 8 = 0")
         formula = "if(highway = 'footway', 300, 3000) + fid"
         counts = native("fieldcalculator", few, FIELD_NAME="count", FORMULA=formula)
         QgsProject.instance().addMapLayer(counts)
@@ -224,6 +231,8 @@ def everything():
     yield from with_an_empty_project()
     for sample in RUNS:
         yield from with_a_sample(sample)
+        if sample == "Helsinki…":
+            with_fewer_streets()
         for chain in chains().values():
             if sample == ("Office…" if chain.parameterDefinition("EXITS") else "Helsinki…"):
                 yield from both_ways(chain)

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingUtils,
     QgsProject,
     QgsVectorLayer,
 )
@@ -100,6 +102,21 @@ def sample(name, *layers):
         part.upper(): f"{SAMPLE.with_name(name)}.gpkg|layername={part}"
         for part in ("area", "obstacles", *layers)
     }
+
+
+@cache
+def round_the_square():
+    """The sample's features within 250 m of its area, for checks that hold on any real streets."""
+    zone, folder = native("buffer", HELSINKI["AREA"], DISTANCE=250), QgsProcessingUtils.tempFolder()
+    path = f"{folder}/helsinki.gpkg"
+    near = [
+        native("extractbylocation", source, INTERSECT=zone, PREDICATE=[0])
+        for source in HELSINKI.values()
+    ]
+    for name, layer in zip(HELSINKI, near):
+        layer.setName(name.lower())
+    processing.run("native:package", {"LAYERS": near, "OUTPUT": path, "SAVE_STYLES": False})
+    return {name: f"{path}|layername={name.lower()}" for name in HELSINKI}
 
 
 def engines(parent=None):

@@ -24,6 +24,7 @@ from runs import (
     native,
     opened,
     person_seconds,
+    round_the_square,
     run,
     sample,
 )
@@ -375,13 +376,13 @@ def test_assess_loads_styled_with_legends_in_real_units(tmp_path):
 
 
 def test_the_chains_run_and_give_what_assess_gives(tmp_path):
-    direct = run("assess", **HELSINKI, DURATION=60, COUNTS=TEMPORARY, DENSITY=TEMPORARY)
+    direct = run("assess", **round_the_square(), DURATION=60, COUNTS=TEMPORARY, DENSITY=TEMPORARY)
     outputs = {
         "predictcounts:Predicted pedestrians": TEMPORARY,
         "simulate:Density": TEMPORARY,
         "odmatrix:Gates": TEMPORARY,
     }
-    chained = run("Streets to heat map", **HELSINKI, DURATION=60, **outputs)
+    chained = run("Streets to heat map", **round_the_square(), DURATION=60, **outputs)
     assert column(chained["predictcounts:Predicted pedestrians"], "ped_day") == column(
         direct["COUNTS"], "ped_day"
     )
@@ -410,7 +411,7 @@ def test_the_chains_run_and_give_what_assess_gives(tmp_path):
 
 def test_the_heat_map_chain_takes_ground_and_the_pooled_model_as_assess_does():
     more = {name: f"{SAMPLE}|layername={name.lower()}" for name in ("GROUND", "ENTRANCES")}
-    job = {**HELSINKI, **more, "MODEL": 2, "DURATION": 30}
+    job = {**round_the_square(), **more, "MODEL": 2, "DURATION": 30}
     direct = run("assess", **job, COUNTS=TEMPORARY, DENSITY=TEMPORARY)
     outputs = ("predictcounts:Predicted pedestrians", "odmatrix:Gates", "simulate:Density")
     chained = run("Streets to heat map", **job, RADII="500", **dict.fromkeys(outputs, TEMPORARY))

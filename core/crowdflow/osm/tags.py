@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -30,16 +32,12 @@ _DEEPEST = -2
 WELCOME = ("yes", "designated", "permissive", "destination")
 
 
-def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFrame:
-    """One of GDAL's layers: ``points``, ``lines`` or ``multipolygons``."""
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # GDAL's notes on broken rings; they are counted below
-            if pyogrio.read_info(path, layer=layer, **_ANY_ORDER)["driver"] != "OSM":
-                raise pyogrio.errors.DataSourceError("another format")
-            features = gpd.read_file(
-                path, layer=layer, on_invalid="ignore", engine="pyogrio", **_ANY_ORDER
-            )
+            warnings.simplefilter("ignore")  # GDAL's notes on broken rings, which we count
+            yield
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
             "'{name}' cannot be read as OpenStreetMap data ({error}). Choose a whole .osm or .pbf "
@@ -47,6 +45,20 @@ def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFram
             name=path.name,
             error=error,
         ) from None
+
+
+def require_osm(path: Path) -> None:
+    with _reading(path):
+        if pyogrio.read_info(path, layer="lines", **_ANY_ORDER)["driver"] != "OSM":
+            raise pyogrio.errors.DataSourceError("another format")
+
+
+def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFrame:
+    """One of GDAL's layers of an OSM file: ``points``, ``lines`` or ``multipolygons``."""
+    with _reading(path):
+        features = gpd.read_file(
+            path, layer=layer, on_invalid="ignore", engine="pyogrio", **_ANY_ORDER
+        )
     broken = features.geometry.isna()
     if broken.any():
         feedback.warn(

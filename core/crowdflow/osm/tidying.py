@@ -12,6 +12,7 @@ from xml.parsers import expat
 from ..errors import InputError
 from ..feedback import Feedback
 from ..messages import Caution, Note, Phrase
+from .tags import require_osm
 
 _KINDS = ("node", "way", "relation")
 _KEPT = {
@@ -34,6 +35,7 @@ def tidied(path: Path, feedback: Feedback) -> Iterator[Path]:
     if head.lstrip().startswith(b"{"):
         raise InputError("'{name}' is JSON. Ask Overpass for XML, with [out:xml].", name=path.name)
     if not head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith(b"<"):
+        require_osm(path)
         yield path
         return
     reader = _Reader(path.name)

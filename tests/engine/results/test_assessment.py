@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from scenes import Log, layer, mismatch, sample
+from scenes import Log, layer, mismatch, round_the_square, sample
 from shapely import box
 
 import crowdflow
 
-LAYERS = {name: sample(name) for name in ("streets", "buildings", "markets", "area")}
+LAYERS = {name: round_the_square(name) for name in ("streets", "buildings", "markets", "area")}
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import NamedTuple, Union
+from functools import cached_property, lru_cache
+from typing import Union
 
 import numpy as np
 import pandas as pd
@@ -40,12 +40,14 @@ class Trial:
     flattered: bool = False
 
 
-class Change(NamedTuple):
+@dataclass(frozen=True)
+class Change:
     """From the base. The ``draws`` are what it may truly be, given the seeds and the counts."""
 
     mean: float
     draws: np.ndarray
 
+    @cached_property
     def interval(self) -> tuple[float, float]:
         low, high = np.quantile(self.draws, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
         return round(min(low, self.mean), 9), round(max(high, self.mean), 9)
@@ -53,7 +55,7 @@ class Change(NamedTuple):
     @property
     def noise(self) -> float:
         """From the mean to the end of the interval on the side of zero."""
-        low, high = self.interval()
+        low, high = self.interval
         return round(self.mean - low if self.mean > 0 else high - self.mean, 9)
 
 
@@ -122,7 +124,7 @@ def scorecard(trials: Mapping[str, Trial], card: Card = PLANS) -> pd.DataFrame:
                     change.mean,
                     change.noise,
                     _verdict(change, measure, own.flattered and key in _SIMULATED),
-                    *change.interval(),
+                    *change.interval,
                 )
             rows.append((name, key, measure.unit, values.mean(), round(values.std(), 9), *compared))
     columns = ["alternative", "measure", "unit", "mean", "sd", "change", "noise", "verdict"]
@@ -177,7 +179,7 @@ def ranking(
             Phrase("Cannot be told apart from: {alike}.", alike="; ".join(alike)) if alike else None
         )
         rows.append(
-            (rank, name, own.mean, own.noise, note, round(100 * holds.mean()), *own.interval())
+            (rank, name, own.mean, own.noise, note, round(100 * holds.mean()), *own.interval)
         )
     rows += [(None, name, np.nan, np.nan, why, *[np.nan] * 3) for name, why in unranked.items()]
     columns = ["rank", "alternative", "score", "noise", "note", "holds", "low", "high"]

@@ -63,7 +63,9 @@ class Navigator:
         left = np.empty(len(walkers), bool)
         for routes, keep in zip(self._routes, self._keepers):
             self._team.share(len(walkers), keep, self._plans, routes, walkers, tick, left)
-            while left.any() and not find_paths(self._plans, routes, walkers, people, tick, left):
+            while np.count_nonzero(left):  # which is quicker than any()
+                if find_paths(self._plans, routes, walkers, people, tick, left):
+                    break
                 self._make_room(walkers)
 
     def _heed_the_crowd(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
