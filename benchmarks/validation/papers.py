@@ -22,22 +22,25 @@ _SECTIONS = ("north", "crosswalk", "south", "mall")
 _TABLE_4 = ((0, 11, 43, 65), (13, 0, 47, 91), (17, 40, 0, 7), (5, 5, 3, 0))
 
 
-def crossing(seed: int, feedback: crowdflow.Feedback | None = None, times: int = 1) -> Simulation:
-    """The 347 people of the report's Table 4 in 15 minutes, or so many ``times`` as dense.
+def crossing(
+    seed: int, feedback: crowdflow.Feedback | None = None, times: int = 1, duration: int = 900
+) -> Simulation:
+    """The 347 people of the report's Table 4 in 15 minutes, or so many ``times`` that rate.
 
     The report has no plan to scale, so this one is ours: a pavement 7 m wide, the mall's door on
     one side, and a crossing 4 m wide on the other.
     """
     floor = shapely.union_all([box(0, -20, 7, 20), box(-3, -2, 0, 2), box(7, 2, 19, 6)])
     ends = (line(0, 20, 7, 20), line(19, 2, 19, 6), line(0, -20, 7, -20), line(-3, -2, -3, 2))
+    table = np.round(np.multiply(_TABLE_4, times * duration / 900)).astype(int)
     people = trips(
-        *((a, b, n) for a, row in zip(_SECTIONS, _TABLE_4) for b, n in zip(_SECTIONS, row) if n)
+        *((a, b, n) for a, row in zip(_SECTIONS, table) for b, n in zip(_SECTIONS, row) if n)
     )
     return crowdflow.simulate(
         layer(floor),
         gates(**dict(zip(_SECTIONS, ends))),
         people,
-        duration=900 / times,
+        duration=duration,
         seed=seed,
         model="dtcc_outdoor",
         cohorts=pd.DataFrame({"cohort": ["all"], "speed_min": [1.0], "speed_max": [2.0]}),

@@ -85,6 +85,7 @@ def test_replications_are_the_same_on_a_cluster(client):
         name: gpd.read_file(SAMPLE.with_name("station.gpkg"), layer=name)
         for name in ("area", "obstacles", "facilities", "itineraries")
     }
+    station["itineraries"]["count"] //= 4
     area, ends = corridor()
     for function, inputs, part in (
         (

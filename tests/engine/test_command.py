@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
-from scenes import SAMPLE, sample
+from scenes import SAMPLE, round_the_square, sample
 
 import crowdflow
 from crowdflow.command import main
@@ -28,7 +28,7 @@ def test_the_command_does_the_main_job_on_files_of_any_kind(tmp_path, capsys):
     people = gpd.read_file(folder / "ut" / "results.gpkg", layer="people")
     with rasterio.open(folder / "ut" / "density.tif") as density:
         values, duration = density.read(1, masked=True), float(density.tags()["DURATION_S"])
-    layers = {name: sample(name) for name in ("streets", "buildings", "markets", "area")}
+    layers = {name: round_the_square(name) for name in ("streets", "buildings", "markets", "area")}
     layers["area"] = layers["area"].to_crs(4326)
     room = crowdflow.assess(**layers, duration=60).walkable_area.values
     seconds = np.nansum(values.filled(0) * room) * duration

@@ -153,12 +153,17 @@ def test_the_form_of_the_layers_changes_nothing(name, form, tmp_path):
     assert found == pytest.approx(expected(name), rel=1e-3, abs=1e-3)
 
 
+@cache
+def as_read_from_a_file(layer):
+    path = f"{mkdtemp(dir=QgsProcessingUtils.tempFolder())}/saved.gpkg"
+    return opened(native("savefeatures", layer, OUTPUT=path)).materialize(QgsFeatureRequest())
+
+
 @pytest.mark.parametrize("wkt", ["", "EMPTY"])
 @pytest.mark.parametrize("name", NAMES)
 def test_a_feature_without_geometry_is_named_and_never_passed_over(name, wkt, tmp_path):
-    def with_a_blank(layer, path):
-        copy = native("savefeatures", layer, OUTPUT=f"{path}.gpkg")
-        copy = opened(copy).materialize(QgsFeatureRequest())
+    def with_a_blank(layer, _path):
+        copy = as_read_from_a_file(layer).materialize(QgsFeatureRequest())
         blank = QgsFeature(next(copy.getFeatures()))
         kind = blank.geometry().asWkt().split()[0]
         blank.setGeometry(QgsGeometry.fromWkt(f"{kind} {wkt}") if wkt else QgsGeometry())

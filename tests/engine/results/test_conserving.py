@@ -108,7 +108,7 @@ def test_every_count_model_conserves_people(model):
     result, _, _ = compare(
         {"Shut": {"closed_streets": points((250, 100))}},
         **{"count_model": model, "local_counts": None, "count_field": None, "cap": 40_000},
-        **{"markets": shops, "plots": shops, "transit": shops, "duration": 900},
+        **{"markets": shops, "plots": shops, "transit": shops, "duration": 300},
     )
     lost = change_at(result, "Shut", 250, 100, field="base")
     assert change_at(result, "Shut", 250, 400) == pytest.approx(lost, rel=1e-4)

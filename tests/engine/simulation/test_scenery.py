@@ -114,7 +114,7 @@ def test_the_curious_stop_at_what_they_see(model):
     area, ends = corridor(60, 10)
     options = {"model": model, "attractors": points((30, 9)), "dwell": 20, "cohorts": cohort(1.2)}
     people = crowdflow.simulate(
-        area, ends, trips(("west", "east", 100)), None, 3000, curiosity=0.3, **options
+        area, ends, trips(("west", "east", 100)), None, 1000, curiosity=0.3, **options
     ).people
     stayed = (people["t_end"] - people["t_start"]).groupby(people["visits"]).median()
     assert people["t_end"].notna().all() and 18 <= people["visits"].sum() <= 42

@@ -143,5 +143,5 @@ def test_a_cohort_of_ones_own_with_a_purposes_name_starts_from_the_adults():
 def test_the_outdoor_model_walks_its_own_crossing_and_warns_of_a_denser_one(recwarn):
     assert papers.crossing(1).people["t_end"].count() == 347
     assert not [warning for warning in recwarn if "sparse" in str(warning.message)]
-    papers.crossing(1, times=5)
+    papers.crossing(1, times=5, duration=60)
     assert [warning for warning in recwarn if "suits sparse streets" in str(warning.message)]

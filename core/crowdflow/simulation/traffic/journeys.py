@@ -39,7 +39,8 @@ class Journeys:
         self._floor, self._people, self._legs = floor, people, legs
         self._order = np.argsort(people["t_due"], kind="stable")
         self._due_times = people["t_due"][self._order]
-        self._due = 0
+        self._due, self._next_due = 0, -np.inf
+        self._has_targets = any(len(goals) > 2 for goals in legs)
         self._waiting = np.empty(0, np.int64)
         keys, self._way_in = np.unique(people[["group", "part"]], return_inverse=True)
         rows = [
@@ -56,15 +57,15 @@ class Journeys:
         return self._due_times[-1]
 
     def act(self, crowd: Crowd) -> None:
-        reached = crowd.reached()
-        if len(reached):
+        if self._has_targets:
+            reached = crowd.reached()
             reached = reached[crowd.walkers["on_arrival"][reached] == PASS]
-        if len(reached):
-            self.go_on(crowd, reached)
-        due = int(self._due_times.searchsorted(crowd.time + 1e-9, "right"))
-        if due > self._due:
+            if len(reached):
+                self.go_on(crowd, reached)
+        if crowd.time + 1e-9 >= self._next_due:
+            due = int(self._due_times.searchsorted(crowd.time + 1e-9, "right"))
             self._waiting = np.concatenate([self._waiting, self._order[self._due : due]])
-            self._due = due
+            self._due, self._next_due = due, self._due_times[due : due + 1].min(initial=np.inf)
         if len(self._waiting):
             self._admit(crowd)
 
