@@ -32,7 +32,7 @@ RUNS = {
     "Office…": {
         "Office…": OUT,
         "Evacuate…": OUT,
-        "Check a scene…": "0 errors",
+        "Check a scene…": "errors (0)",
         "Set up the engine…": "The engine is ready.",
     },
     "Station…": {"Station…": ARRIVED, "Simulate queues…": None},

@@ -55,11 +55,17 @@ def predict_counts(
     The Stockholm equation is from Berghauser Pont et al. (2023). See :doc:`counts` in the manual.
     """
     feedback = Stage(feedback)
+    places = {MARKETS: markets, BUILDINGS: buildings, TRANSIT: transit}
     if isinstance(model, str) and model == POOLED:
-        return _pooled_counts(
-            streets, {MARKETS: markets, BUILDINGS: buildings, TRANSIT: transit}, feedback
-        )
+        return _pooled_counts(streets, places, feedback)
     equation = load_model(model)
+    if any(layer is not None for layer in places.values()):
+        feedback.info(
+            Note(
+                "The equation reads the predictor fields of the streets. In this step, only the "
+                "pooled model would use the layers of markets, buildings and stops."
+            )
+        )
     layer = checked_layer(streets, "streets", [LINES], feedback)
     count = np.exp(np.minimum(equation.log_counts(streets, layer.label), _LARGEST_LOG))
     interval = equation.interval

@@ -103,7 +103,8 @@ def check_scene(
     counts = findings["kind"][~repeated].value_counts()
     log.info(
         Note(
-            "{errors} errors, {unreachable} unreachable places and {widths} widths are on the map.",
+            "The map shows errors ({errors}), unreachable places ({unreachable}) and widths "
+            "({widths}).",
             errors=counts.get(ERROR, 0),
             unreachable=counts.get(UNREACHABLE, 0),
             widths=counts.get(WIDTH, 0),

@@ -114,3 +114,10 @@ def test_hourly_counts_add_up_to_the_day():
     ]
     with pytest.raises(crowdflow.InputError, match="lacks the hours 0, 1"):
         crowdflow.hourly_counts(streets, own[2:])
+
+
+def test_an_equation_says_that_it_does_not_read_the_pooled_models_layers(log):
+    plain = crowdflow.predict_counts(STREETS, feedback=log)
+    assert "only the pooled model" not in log.notes
+    given = crowdflow.predict_counts(STREETS, markets=layer(line(0, 5, 9, 5)), feedback=log)
+    assert "only the pooled model" in log.notes and given.equals(plain)
