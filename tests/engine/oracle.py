@@ -57,8 +57,16 @@ def routes_from(graph, origin, cost, kind, radius, middles):
         ways = [(target, way) for way in (0, 1) if (target, way) in label]
         least = min(label[way][0] for way in ways)
         ways = [way for way in ways if label[way][0] == least]
-        paths = (nx.all_simple_paths(best.reverse(copy=False), way, "start") for way in ways)
-        yield target, [path[-2::-1] for path in itertools.chain(*paths)]
+        yield target, [path for way in ways for path in paths_to(best, [way])]
+
+
+def paths_to(graph, tail):
+    """Every path from the start that ends as ``tail`` does, and passes no node twice."""
+    for before in graph.predecessors(tail[0]):
+        if before == "start":
+            yield tail
+        elif before not in tail:
+            yield from paths_to(graph, [before, *tail])
 
 
 def centrality(streets, radius=math.inf, kind="walking", cost="whole", weights=None, threshold=0.0):

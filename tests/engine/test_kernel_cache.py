@@ -187,9 +187,13 @@ def loaded():
 for part in sum(_ROUNDS, ()):
     part(Unheard())
 before, read = loaded(), crowdflow.read_sample
-layers = [read(name) for name in ("streets", "buildings", "markets", "area")]
+near = read("area").buffer(250)
+layers = [read(name).clip(near) for name in ("streets", "buildings", "markets", "area")]
 for ground in (None, read("ground")):
     crowdflow.assess(*layers, ground=ground, duration=30, feedback=Unheard())
+station = {name: read(name, "station") for name in ("area", "facilities", "itineraries")}
+station["itineraries"]["count"] = 1
+crowdflow.simulate_queues(**station, duration=1, feedback=Unheard())
 codegen = KERNELS[0].kernel.targetctx.codegen()
 files = [[own.file_name(kinds, codegen) for kinds in own.kernel.signatures] for own in KERNELS]
 rivals = [names for names in files if len({name.split("-")[2] for name in names}) > 1]

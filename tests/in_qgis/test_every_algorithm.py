@@ -173,9 +173,10 @@ def test_a_feature_without_geometry_is_named_and_never_passed_over(name, wkt, tm
         assert copy.dataProvider().addFeatures([blank])[0]
         return copy
 
-    log = Log()
+    log, job = Log(), prepared(name, tmp_path, with_a_blank)
+    job |= {key: TEMPORARY for key, path in job.items() if str(path).endswith(".gpkg")}
     try:
-        run(name, log, **prepared(name, tmp_path, with_a_blank))
+        run(name, log, **job)
     except QgsProcessingException as refusal:
         assert "feature" in str(refusal) and "Traceback" not in str(refusal)
     else:

@@ -6,7 +6,16 @@ import zipfile
 
 import pytest
 from make_zip import make_zip
-from runs import HELSINKI, ROOT, SAMPLE, column, command, person_seconds, qgis_process
+from runs import (
+    HELSINKI,
+    ROOT,
+    SAMPLE,
+    column,
+    command,
+    person_seconds,
+    qgis_process,
+    round_the_square,
+)
 
 
 @pytest.fixture
@@ -88,8 +97,9 @@ def test_the_zip_sets_itself_up_and_does_the_main_job(profile, tmp_path):
     assert set(compiled) - lent, "the set-up compiled nothing"
 
     job["WALKABLE_AREA"] = tmp_path / "room.tif"
-    for more in ({"GROUND": f"{SAMPLE}|layername=ground", "DURATION": 60}, {}):
-        status, printed = qgis_process("assess", profile, **job, **more)
+    with_ground = {**round_the_square(), "GROUND": f"{SAMPLE}|layername=ground", "DURATION": 60}
+    for more in (with_ground, {}):
+        status, printed = qgis_process("assess", profile, **job | more)
         assert not status, printed
     walked = [
         end - start

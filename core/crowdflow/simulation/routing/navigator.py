@@ -28,7 +28,7 @@ _EFFORT, _EFFORT_EACH = 300_000, 60
 class Navigator:
     def __init__(self, floor: Floor, doors: Doors, team: Team) -> None:
         self._floor, self._routes, self._team = floor, [floor.routes], team
-        self._keepers = [Repeated(keep_on_paths)]  # one for each of the routes
+        self._kernels = [(Repeated(keep_on_paths), Repeated(find_paths))]  # for each of the routes
         self._plans = Plans(
             walls=floor.walls,
             spots=floor.spots,
@@ -61,10 +61,10 @@ class Navigator:
 
     def _follow(self, walkers: np.ndarray, people: np.ndarray, tick: int) -> None:
         left = np.empty(len(walkers), bool)
-        for routes, keep in zip(self._routes, self._keepers):
+        for routes, (keep, find) in zip(self._routes, self._kernels):
             self._team.share(len(walkers), keep, self._plans, routes, walkers, tick, left)
             while np.count_nonzero(left):  # which is quicker than any()
-                if find_paths(self._plans, routes, walkers, people, tick, left):
+                if find(self._plans, routes, walkers, people, tick, left):
                     break
                 self._make_room(walkers)
 
@@ -102,7 +102,7 @@ class Navigator:
     def _add(self, routes: Routes) -> None:
         if not any(routes is known for known in self._routes):
             self._routes.append(routes)
-            self._keepers.append(Repeated(keep_on_paths))
+            self._kernels.append((Repeated(keep_on_paths), Repeated(find_paths)))
             self._plans = self._plans._replace(search=new_search(*self._routes))
 
     def _make_room(self, walkers: np.ndarray) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...computing.repeated import Repeated
 from ...messages import Phrase
 from ...site.paving import USUAL_SPEED
 from ..models.interface import Model
@@ -47,6 +48,7 @@ class StoreyCrowd(Crowd):
         self._phase, self._options = 0, dict[int, Options]()
         self._excuses = np.full(len(people), "", object)
         self._uses: list[np.ndarray] = []
+        self._cross_over, self._add_ghosts = Repeated(cross_over), Repeated(add_ghosts)
         table["open"] = [hours.is_open(0.0) for hours in phases.hours]
 
         seconds = np.zeros(len(self.floor.spots.touch))
@@ -113,7 +115,7 @@ class StoreyCrowd(Crowd):
     def _guide(self, tick: int) -> None:
         ends, walkers = self._ends, self.walkers
         arrived = np.empty(len(walkers), np.int64)
-        count = cross_over(
+        count = self._cross_over(
             ends, self._floors, walkers, self.people, self._errands, self.time, arrived
         )
         self._come_off(arrived[:count])
@@ -125,7 +127,7 @@ class StoreyCrowd(Crowd):
         if 2 * count > len(self._here):
             self._reserve(3 * count)
         super()._guide(tick)
-        ghosts = add_ghosts(ends.table, self._floors, self._here, count, self._near.bodies)
+        ghosts = self._add_ghosts(ends.table, self._floors, self._here, count, self._near.bodies)
         self.walkers = self._here[: count + ghosts]
 
     def _note(
