@@ -138,3 +138,30 @@ def test_the_impossible_is_refused_by_feature(fields, route, cause):
         crowdflow.simulate_queues(
             HALL, places(line(14, 0, 16, 0), name="x", **fields), routes((5, route))
         )
+
+
+@pytest.mark.parametrize("kind", ["counter", "vehicle"])
+def test_those_who_cannot_reach_a_queue_are_named_and_hold_up_no_one(kind, log):
+    facilities = layer(
+        line(0, 2, 0, 8),
+        line(40, 5, 33, 5),
+        name=["in", "desk"],
+        type=["place", kind],
+        service=4.0,
+        headway=30.0,
+        level=[1, 0],
+    )
+    run = crowdflow.simulate_queues(
+        layer(box(0, 0, 20, 10), box(26, 0, 50, 10), level=[1, 0]),
+        facilities,
+        pd.DataFrame({"count": [30], "route": ["in > desk"]}),
+        connectors=layer(line(20, 5, 26, 5), type="stair", from_level=1, to_level=0, width=2.0),
+        duration=120,
+        population="adults:80, wheelchairs:20",
+        cell_size=0,
+        feedback=log,
+    )
+    on_foot = run.people["cohort"] != "wheelchairs"
+    assert run.people["t_end"].notna().equals(on_foot) and 0 < on_foot.sum() < 30
+    assert set(run.services.dropna(subset="t_served")["id"]) == set(run.people["id"][on_foot])
+    assert f"{30 - on_foot.sum()} of 30 people did not arrive: they cannot use" in log.warnings

@@ -53,6 +53,11 @@ class Line:
         self.visits.append(Visit(person))
         self.coming.append(self.visits[-1])
 
+    def forget(self, gone: np.ndarray) -> None:
+        """``gone`` marks the people who were taken off the floor, and have no ``place``."""
+        for visits in (self.coming, self.waiting, self.leaving):
+            visits[:] = [visit for visit in visits if not gone[visit.person]]
+
     def act(self, crowd: Crowd) -> None:
         if self.coming:
             self._gather(crowd)

@@ -38,8 +38,13 @@ class Queues:
                 for f in twins
             ]
         self.lines = [line for lines in self._by_goal.values() for line in lines]
+        self._stranded = 0
 
     def act(self, crowd: Crowd) -> None:
+        if crowd.stranded != self._stranded:
+            self._stranded = crowd.stranded
+            for line in self.lines:
+                line.forget(crowd.people["stranded"])
         self._journeys.act(crowd)
         self._place[crowd.walkers["person"]] = np.arange(len(crowd.walkers))
         for line in self.lines:
