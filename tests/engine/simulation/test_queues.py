@@ -165,3 +165,52 @@ def test_those_who_cannot_reach_a_queue_are_named_and_hold_up_no_one(kind, log):
     assert run.people["t_end"].notna().equals(on_foot) and 0 < on_foot.sum() < 30
     assert set(run.services.dropna(subset="t_served")["id"]) == set(run.people["id"][on_foot])
     assert f"{30 - on_foot.sum()} of 30 people did not arrive: they cannot use" in log.warnings
+
+
+def two_desks(*, levels, **options):
+    """Eight people, and two counters of one name on a site with two floors and a stair."""
+    places = line(0, 2, 0, 8), line(30, 2, 30, 8), line(20, 8, 14, 8), line(20, 16, 16, 16)
+    facilities = layer(
+        *places[: 2 + len(levels)],
+        name=["in", "out", *["desk"] * len(levels)],
+        type=["place", "place", *["counter"] * len(levels)],
+        service=[None, None, *[10.0] * len(levels)],
+        level=["0", "0", *levels],
+    )
+    return crowdflow.simulate_queues(
+        layer(box(0, 0, 30, 20), level="0;1"),
+        facilities.assign(**options.pop("fields", {})),
+        pd.DataFrame({"count": [8], "route": ["in > desk > out"]}),
+        connectors=layer(line(22, 3, 27, 3), type="stair", from_level=0, to_level=1, width=2.0),
+        duration=5,
+        cell_size=0,
+        **options,
+    )
+
+
+@pytest.mark.parametrize(("population", "upstairs"), [("adults", 4), ("wheelchairs", 0)])
+def test_people_choose_among_the_counters_that_they_can_reach(population, upstairs):
+    run = two_desks(levels=["0", "1"], population=population)
+    assert run.people["t_end"].notna().all()
+    assert run.waiting["served"].tolist() == [8 - upstairs, upstairs]
+
+
+def test_no_one_chooses_a_counter_that_is_walled_in():
+    facilities = layer(
+        *(line(0, 2, 0, 8), line(20, 4, 14, 4), line(20, 16, 16, 16)),
+        name=["in", "desk", "desk"],
+        type=["place", "counter", "counter"],
+        service=[None, 2.0, 2.0],
+    )
+    visits = pd.DataFrame({"count": [6], "route": ["in > desk"]})
+    run = crowdflow.simulate_queues(
+        layer(box(0, 0, 30, 20)), facilities, visits, layer(line(0, 12, 30, 12)), 5, cell_size=0
+    )
+    assert run.waiting["served"].tolist() == [6, 0]
+
+
+def test_a_counter_on_two_floors_has_the_figures_of_each(log):
+    run = two_desks(levels=["0;1"], fields={"closed": "yes"}, feedback=log)
+    assert run.waiting[["level", "served"]].values.tolist() == [[0, 4], [1, 4]]
+    assert list(run.queue_lengths) == ["facility", "feature", "run", "t", "length"]
+    assert "'closed', which is not used" in log.warnings

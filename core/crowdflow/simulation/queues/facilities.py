@@ -14,7 +14,7 @@ from ...feedback import Feedback
 from ...inputs.layers import LINES, Layer
 from ...io.clock import Clock
 from ...io.values import PEOPLE, SECONDS, name_key
-from ...messages import Caution, Phrase
+from ...messages import Caution, Phrase, UnusedField
 from ...site.features import optional_numbers, optional_texts
 from ..routing.goals import Goals, Mark
 from .slots import LONGEST, SPACING, along, prolonged
@@ -90,6 +90,16 @@ def read_facilities(
         name: optional_numbers(layer, name, 0, most, PEOPLE if name == "capacity" else SECONDS)
         for name, most in limits.items()
     }
+    for name in ("closed", "opens", "closes"):
+        if any(optional_texts(layer, name)):
+            feedback.warn(
+                UnusedField(
+                    "{layer} has the field '{field}', which is not used: a facility is always "
+                    "open. Remove the facility, or draw a door before it.",
+                    layer=layer.label,
+                    field=name,
+                )
+            )
     found: dict[str, list[Facility]] = {}
     for row in layer.present.tolist():
         where, kind = layer.place_of(row), kinds[row]

@@ -58,6 +58,7 @@ def queue_lengths(
 ) -> pd.DataFrame:
     """The people who have arrived, and are not yet being served."""
     columns = {"facility": object, "feature": int, "run": int, "t": float, "length": int}
+    columns["row"] = int
     tables = [pd.DataFrame(columns=list(columns)).astype(columns)]
     for run, end in ends.items():
         t = np.arange(0, end + _SAMPLE_PERIOD, _SAMPLE_PERIOD)
@@ -66,16 +67,9 @@ def queue_lengths(
             come, gone = (
                 np.searchsorted(np.sort(own[name]), t, "right") for name in ("t_arrive", "t_served")
             )
-            tables.append(
-                pd.DataFrame(
-                    dict(
-                        zip(
-                            columns,
-                            (facility.name, layer.frame.index[facility.row], run, t, come - gone),
-                        )
-                    )
-                )
-            )
+            feature = layer.frame.index[facility.row]
+            values = facility.name, feature, run, t, come - gone, facility.row
+            tables.append(pd.DataFrame(dict(zip(columns, values))))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -95,21 +89,22 @@ def report_waits(services: pd.DataFrame, feedback: Feedback) -> None:
 def waiting_at(
     services: pd.DataFrame, lengths: pd.DataFrame, site: Site, layer: Layer, served: list[Facility]
 ) -> gpd.GeoDataFrame:
-    """Also swaps the services' ``row`` for the feature's id."""
+    """Also takes ``row`` out of both tables. A feature on several floors has a row for each."""
     rows, runs = [facility.row for facility in served], max(lengths["run"].nunique(), 1)
-    services.insert(2, "feature", layer.frame.index[services.pop("row")])
-    waits, queues = services.groupby("feature")["wait"], lengths.groupby("feature")["length"]
+    row = services.pop("row")
+    services.insert(2, "feature", layer.frame.index[row])
+    waits, queues = services["wait"].groupby(row), lengths["length"].groupby(lengths.pop("row"))
     columns = {
         "served": waits.count() / runs,
         "mean_wait": waits.mean(),
-        "wait_sd": services.groupby(["feature", "run"])["wait"].mean().groupby("feature").std(),
+        "wait_sd": services.groupby([row, "run"])["wait"].mean().groupby("row").std(),
         "p95_wait": waits.quantile(0.95),
         "max_wait": waits.max(),
         "mean_queue": queues.mean(),
         "max_queue": queues.max(),
     }
-    table = pd.DataFrame(columns).reindex(layer.frame.index[rows]).fillna({"served": 0}).round(2)
-    table = table.rename_axis("feature").reset_index()
+    table = pd.DataFrame(columns).reindex(rows).fillna({"served": 0}).round(2)
+    table = table.set_axis(layer.frame.index[rows]).rename_axis("feature").reset_index()
     table.insert(0, "facility", [facility.name for facility in served])
     return site.as_drawn(
         layer,

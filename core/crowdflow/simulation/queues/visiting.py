@@ -14,7 +14,9 @@ from .lines import Line, Platform
 
 
 class Queues:
-    """Journeys whose legs may end in a queue. People take the shortest of those side by side."""
+    """Journeys whose legs may end in a queue. Of those side by side, people take the shortest
+    that they can reach.
+    """
 
     def __init__(
         self,
@@ -25,7 +27,7 @@ class Queues:
         random: np.random.Generator,
     ) -> None:
         self._place, self._random = np.zeros(len(crowd.people), np.int64), random
-        self._people, self._legs = crowd.people, legs
+        self._crowd, self._people, self._legs = crowd, crowd.people, legs
         self._journeys = Journeys(crowd.floor, crowd.people, legs, self._divert)
         self._by_goal: dict[int, list[Line]] = {}
         for goal, twins in facilities.items():
@@ -63,11 +65,16 @@ class Queues:
         return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
     def _divert(self, person: int, goal: int) -> bool:
-        if goal in self._by_goal:
-            min(self._by_goal[goal], key=lambda line: len(line) + self._random.random()).call(
-                person
-            )
-        return goal in self._by_goal
+        if goal not in self._by_goal:
+            return False
+        lines = sorted(self._by_goal[goal], key=lambda line: len(line) + self._random.random())
+        within_reach = (line for line in lines if len(lines) > 1 and self._can_reach(person, line))
+        next(within_reach, lines[0]).call(person)
+        return True
+
+    def _can_reach(self, person: int, line: Line) -> bool:
+        index = int(np.argmax(self._crowd.walkers["person"] == person))  # they may be new
+        return self._crowd.can_reach(index, line.facility.goal)
 
     def _is_last(self, person: int) -> bool:
         return self._people["leg"][person] + 2 == len(self._legs[self._people["group"][person]])

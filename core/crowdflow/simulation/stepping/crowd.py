@@ -178,6 +178,11 @@ class Crowd:
             if not self.walkers["walked"][which[goals == goal]].any():
                 self.take_lanes(which[goals == goal], goal)
 
+    def can_reach(self, index: int, goal: int) -> bool:
+        """Whether a walker has a way to a goal now."""
+        part = self.people["part"][self.walkers["person"][index]]
+        return len(self.floor.spots_within_reach(goal, part)) > 0
+
     def take_lanes(self, which: np.ndarray, goal: int) -> None:
         """Those who set out together take the lanes that they stand in."""
         if len(which) > 1:

@@ -10,7 +10,7 @@ from ...computing.repeated import Repeated
 from ...messages import Phrase
 from ...site.paving import USUAL_SPEED
 from ..models.interface import Model
-from ..routing.jams import queues_at
+from ..routing.jams import Jams, queues_at
 from ..routing.navigator import Navigator
 from ..routing.second_thoughts import due_to_think
 from ..stepping.crowd import Crowd
@@ -55,6 +55,7 @@ class StoreyCrowd(Crowd):
         seconds[: len(doors.credit)] = np.maximum(doors.adult_seconds, doors.capped_seconds)
         seconds[table["queue"]] = phases.seconds_at_ends()
         self._jams = queues_at(USUAL_SPEED * seconds, self.floor.level.openings)
+        self._trial_jams = queues_at(USUAL_SPEED * seconds, self.floor.level.openings)
         self._lifts = [
             Lift(lift, table, stops, self._errands, self._come_off)
             for number, lift in enumerate(phases.stack.connectors)
@@ -94,6 +95,17 @@ class StoreyCrowd(Crowd):
     ) -> None:
         self._note(which, self._targets_of(goals), -1, None, on_arrival, choice)
         self._choose(which)
+
+    def can_reach(self, index: int, goal: int) -> bool:
+        """They choose a way on trial, which leaves their errand and the queues as they were."""
+        which, person = np.array([index]), self.walkers["person"][index]
+        if self.walkers["sheet"][index] >= self._floors:
+            return True
+        errand = self._errands.take(person)
+        self._note(which, self._targets_of(np.array([goal])), -1, None, STAND, QUICKEST)
+        end = self._ways_of(which, np.zeros(1), self._trial_jams)[0, 0]
+        self._errands[person] = errand
+        return end != NO_WAY
 
     def busy_until(self) -> float:
         waiting = self.walkers["away"].any() or self.floor.shut is not None
@@ -174,7 +186,16 @@ class StoreyCrowd(Crowd):
         which, delays = which[free], np.zeros(free.sum()) if delays is None else delays[free]
         if not len(which):
             return
-        needs = self.people["step_free"][walkers["person"][which]]
+        ends, nearest = self._ways_of(which, delays, self._jams).T
+        self._head_for_ends(which[ends >= 0], ends[ends >= 0])
+        self._head_for_goals(which[ends == NO_END], nearest[ends == NO_END])
+        self._give_up(which[ends == NO_WAY])
+        if len(which) > 1 and not walkers["walked"][which].any():
+            self._line_up(which[ends > NO_WAY])
+
+    def _ways_of(self, which: np.ndarray, delays: np.ndarray, jams: Jams) -> np.ndarray:
+        """An end and a spot for each walker, who is booked in ``jams``."""
+        needs = self.people["step_free"][self.walkers["person"][which]]
         abilities = np.where(needs >= 1, NO_STEPS, np.where(needs > 0, AVOIDS_STEPS, ABLE))
         chosen = np.zeros((len(which), 2), np.int64)
         for ability in set(abilities.tolist()):
@@ -185,8 +206,8 @@ class StoreyCrowd(Crowd):
             choose(
                 self._options[ability],
                 self._ends,
-                self._jams,
-                walkers,
+                jams,
+                self.walkers,
                 self.people,
                 self._errands,
                 which[own],
@@ -195,12 +216,7 @@ class StoreyCrowd(Crowd):
                 found,
             )
             chosen[own] = found
-        ends, nearest = chosen.T
-        self._head_for_ends(which[ends >= 0], ends[ends >= 0])
-        self._head_for_goals(which[ends == NO_END], nearest[ends == NO_END])
-        self._give_up(which[ends == NO_WAY])
-        if len(which) > 1 and not walkers["walked"][which].any():
-            self._line_up(which[ends > NO_WAY])
+        return chosen
 
     def _head_for_ends(self, which: np.ndarray, ends: np.ndarray) -> None:
         """An end's spots run from right to left, as lanes do."""

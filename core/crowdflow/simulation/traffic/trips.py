@@ -103,7 +103,8 @@ def _timed(trips: pd.DataFrame, duration: float, feedback: Feedback) -> pd.DataF
         row = trips[bad].iloc[0]
         raise InputError(
             "{place}: people set out from {start:g} s to {end:g} s. Give a 'start' no later than "
-            "its 'end', and an 'end' of at most {longest_duration:,} s.",
+            "its 'end', and an 'end' of at most {longest_duration:,} s. A blank 'end' is the "
+            "duration.",
             place=row["place"],
             start=row["start"],
             end=row["end"],
