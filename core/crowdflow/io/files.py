@@ -13,6 +13,11 @@ _COMPANIONS = ("", ".aux.xml", ".ovr", "-wal", "-shm")
 """A file, and what other programs have noted about it."""
 
 
+def for_pyogrio(path: Path) -> str:
+    """The name to read a file by. pyogrio cuts a plain path at ! and ;, as if it were a URL."""
+    return f"/vsisubfile/0,{path}" if {"!", ";"} & set(str(path)) else str(path)
+
+
 @contextmanager
 def written_whole(path: str | os.PathLike) -> Iterator[Path]:
     """Yield a draft beside ``path``, which takes its place only if the block succeeds."""

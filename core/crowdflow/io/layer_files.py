@@ -9,7 +9,8 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
-from ..messages import some_of
+from ..messages import Phrase, some_of
+from .files import for_pyogrio
 
 
 def file_of(source: str) -> Path:
@@ -24,7 +25,7 @@ def read_layer(source: str, role: str) -> gpd.GeoDataFrame:
             "The {role} file '{path}' does not exist. Check its path.", role=role, path=path
         )
     try:
-        names = list(pyogrio.list_layers(path)[:, 0])
+        names = list(pyogrio.list_layers(for_pyogrio(path))[:, 0])
         name = name or (names[0] if len(names) == 1 else role)
         if name not in names:
             raise InputError(
@@ -35,7 +36,7 @@ def read_layer(source: str, role: str) -> gpd.GeoDataFrame:
                 name=name,
                 layers=some_of(names, 8),
             )
-        frame = gpd.read_file(path, layer=name, engine="pyogrio", fid_as_index=True)
+        frame = gpd.read_file(for_pyogrio(path), layer=name, engine="pyogrio", fid_as_index=True)
     except (DataSourceError, DataLayerError) as error:
         raise InputError(
             "The {role} file '{path}' cannot be read ({error}). Save it as a GeoPackage.",
@@ -56,6 +57,8 @@ def read_layer(source: str, role: str) -> gpd.GeoDataFrame:
 
 def write_layers(path: Path, layers: dict[str, gpd.GeoDataFrame]) -> None:
     """As one GeoPackage. An inherited ``fid`` may repeat, and so becomes ``source_fid``."""
+    if "!" in str(path):  # pyogrio would write to what follows it
+        raise OSError(Phrase("their folder's path has a '!'. Choose a folder without one"))
     try:
         for name, frame in layers.items():
             own = frame.rename(

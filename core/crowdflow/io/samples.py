@@ -9,6 +9,7 @@ import geopandas as gpd
 import pyogrio
 
 from ..errors import InputError
+from .files import for_pyogrio
 
 SAMPLES = ("helsinki", "office", "station", "metro", "hotel")
 
@@ -45,7 +46,8 @@ def read_sample(layer: str, sample: str = "helsinki") -> gpd.GeoDataFrame:
             sample=sample,
             samples=", ".join(SAMPLES),
         )
-    names = pyogrio.list_layers(sample_file(sample))[:, 0]
+    file = for_pyogrio(sample_file(sample))
+    names = pyogrio.list_layers(file)[:, 0]
     if layer not in names:
         raise InputError(
             "'{sample}' has no layer '{layer}'. Choose from: {layers}.",
@@ -53,4 +55,4 @@ def read_sample(layer: str, sample: str = "helsinki") -> gpd.GeoDataFrame:
             layer=layer,
             layers=", ".join(names),
         )
-    return gpd.read_file(sample_file(sample), layer=layer)
+    return gpd.read_file(file, layer=layer)

@@ -14,6 +14,7 @@ import pyogrio
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..io.files import for_pyogrio
 from ..messages import Caution
 
 ROADS = (
@@ -49,7 +50,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 def require_osm(path: Path) -> None:
     with _reading(path):
-        if pyogrio.read_info(path, layer="lines", **_ANY_ORDER)["driver"] != "OSM":
+        if pyogrio.read_info(for_pyogrio(path), layer="lines", **_ANY_ORDER)["driver"] != "OSM":
             raise pyogrio.errors.DataSourceError("another format")
 
 
@@ -57,7 +58,7 @@ def read_features(path: Path, layer: str, feedback: Feedback) -> gpd.GeoDataFram
     """One of GDAL's layers of an OSM file: ``points``, ``lines`` or ``multipolygons``."""
     with _reading(path):
         features = gpd.read_file(
-            path, layer=layer, on_invalid="ignore", engine="pyogrio", **_ANY_ORDER
+            for_pyogrio(path), layer=layer, on_invalid="ignore", engine="pyogrio", **_ANY_ORDER
         )
     broken = features.geometry.isna()
     if broken.any():

@@ -14,6 +14,7 @@ from ..feedback import Feedback
 from ..messages import Caution, Note, Phrase
 from .tags import require_osm
 
+_PACKED = (b"\x1f\x8b", b"BZh")
 _KINDS = ("node", "way", "relation")
 _KEPT = {
     "node": ("id", "lat", "lon"),
@@ -31,7 +32,11 @@ def tidied(path: Path, feedback: Feedback) -> Iterator[Path]:
         with path.open("rb") as file:
             head = file.read(400)
     except OSError:
-        head = b""  # reading it says why
+        head = b"?"  # reading it says why
+    if not head:
+        raise InputError("'{name}' is empty. Download it again.", name=path.name)
+    if head.startswith(_PACKED):
+        raise InputError("'{name}' is compressed. Unpack it first.", name=path.name)
     if head.lstrip().startswith(b"{"):
         raise InputError("'{name}' is JSON. Ask Overpass for XML, with [out:xml].", name=path.name)
     if not head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith(b"<"):
@@ -100,6 +105,8 @@ class _Reader:
 
     def _start(self, element: str, values: dict[str, str]) -> None:
         self._element = element
+        if element.lower() == "html":
+            raise ValueError(Phrase("it is a web page, such as a server's error message"))
         if element in _KINDS:
             self._own, self._text = values, []
         elif element == "nd":

@@ -15,6 +15,7 @@ import shapely
 from ..errors import InputError
 from ..feedback import Feedback
 from ..inputs.layers import LINES, POLYGONS
+from ..io.files import for_pyogrio
 from ..io.values import name_key
 from ..messages import Note, Phrase, joined, some_of
 
@@ -47,9 +48,9 @@ def _entities(path: Path) -> pd.DataFrame:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's notes on fonts and hatches
-            if pyogrio.read_info(path)["driver"] != "DXF":
+            if pyogrio.read_info(for_pyogrio(path))["driver"] != "DXF":
                 raise pyogrio.errors.DataSourceError(Phrase("it has another format"))
-            drawing = pyogrio.read_dataframe(path, force_2d=True, on_invalid="ignore")
+            drawing = pyogrio.read_dataframe(for_pyogrio(path), force_2d=True, on_invalid="ignore")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
             "'{name}' cannot be read as a DXF drawing ({error}). Export it from the CAD program as "

@@ -1,5 +1,6 @@
 """Files from JOSM and Overpass, and tags that are less common."""
 
+import gzip
 import re
 
 import pytest
@@ -147,3 +148,23 @@ def test_which_ways_are_streets_and_on_which_level(tmp_path, tags, layer):
 @needs_shared
 def test_a_file_with_unsorted_nodes():
     assert len(crowdflow.import_osm(SHARED / "osm" / "unsorted.osm.pbf").streets)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "is empty"),
+        (gzip.compress(b"<osm/>"), "Unpack it"),
+        (b"<!DOCTYPE html><html><body>Too many requests</body></html>", "a web page"),
+    ],
+    ids=["empty", "compressed", "html"],
+)
+def test_a_download_that_is_not_the_data_is_named_for_what_it_is(tmp_path, content, cause):
+    (tmp_path / "town.osm").write_bytes(content)
+    with pytest.raises(crowdflow.InputError, match=cause):
+        crowdflow.import_osm(tmp_path / "town.osm")
+
+
+def test_a_name_may_have_the_marks_of_a_url(tmp_path):
+    lane = write_osm(tmp_path / "Go!a;b.osm", [([(0, 0), (50, 0)], {"highway": "path"})], {})
+    assert len(crowdflow.import_osm(lane).streets) == 1
