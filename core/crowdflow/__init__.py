@@ -5,6 +5,7 @@ Functions take and return GeoDataFrames. Distances are in metres and times in se
 
 import inspect as _inspect
 
+from .assumptions import default_assumptions
 from .counts.calibration import calibrate_count_model
 from .counts.estimation.estimating import estimate_counts
 from .counts.prediction import hourly_counts, predict_counts
@@ -79,6 +80,7 @@ __all__ = [
     "compare_streets",
     "critical_links",
     "crowding_forces",
+    "default_assumptions",
     "desire_lines",
     "distance_matrix",
     "door_capacity",

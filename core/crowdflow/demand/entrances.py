@@ -9,11 +9,11 @@ import shapely
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..inputs.features import optional_texts
 from ..inputs.fields import GATE, PED_DAY, find_field, read_numbers
 from ..inputs.layers import LINES, POLYGONS, Layer
 from ..io.values import PEOPLE, as_text, name_key
 from ..messages import Caution, Note, Phrase
-from ..site.features import optional_texts
 from ..site.site import Site
 
 _OFF_THE_FLOOR = 1.0

@@ -195,15 +195,6 @@ def opened(path: str | os.PathLike, label: Phrase) -> Iterator[DatasetReader]:
         ) from None
 
 
-def read_onto(path: str | os.PathLike, grid: Grid, role: str) -> np.ndarray:
-    """A raster file's first band, interpolated onto a grid; NaN where it has no value."""
-    import rasterio
-
-    with opened(path, raster_label(path, role)) as file:
-        values = _warped(rasterio.band(file, 1), grid, "bilinear")
-        return values * file.scales[0] + file.offsets[0]
-
-
 def resampled(raster: Raster, grid: Grid) -> np.ndarray:
     """The mean of a raster in each cell of another grid."""
     from rasterio import Affine
@@ -212,10 +203,10 @@ def resampled(raster: Raster, grid: Grid) -> np.ndarray:
         return np.stack([resampled(own, grid) for own in raster.by_level().values()])
     own = raster.grid
     place = {"src_transform": Affine(*own.transform), "src_crs": own.crs.to_wkt()}
-    return _warped(raster.values, grid, "average", src_nodata=np.nan, **place)
+    return warped(raster.values, grid, "average", src_nodata=np.nan, **place)
 
 
-def _warped(source: DatasetReader, grid: Grid, method: str, **place: Any) -> np.ndarray:
+def warped(source: np.ndarray, grid: Grid, method: str, **place: Any) -> np.ndarray:
     from rasterio import Affine, warp
 
     values = np.full(grid.shape, np.nan)

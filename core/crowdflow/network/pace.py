@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from pyproj import CRS
 from scipy import ndimage
 
 from ..errors import InputError
 from ..feedback import Feedback, Unheard
 from ..inputs.fields import find_field
-from ..io.rasters import MOST_CELLS, Grid, read_onto
+from ..io.elevation import read_heights
+from ..io.rasters import MOST_CELLS, Grid
 from ..io.values import name_key
 from ..messages import Caution, Note
 from .chains import equal_parts
-from .drawing.levels import find_levels
+from .drawing.levels import are_paths, find_levels
 from .radii import MINUTES
-from .road_classes import CLASS_FIELDS
+from .road_classes import CLASS_FIELDS, STEP_CLASSES
 from .segments import Segments
 
 SLOPE_CONSTANT = 1.6336
@@ -33,8 +35,10 @@ STAIR_FACTORS = (0.46, 0.52)
 1.34 (Weidmann 1993).
 """
 
-_STEPS = ("steps", "stairs", "stair", "stairway")
-_SAMPLE, _FINEST = 10.0, 5.0  # m between heights along a street, and of the raster's cells
+SAMPLE = 10.0
+"""Metres between the heights that are read along a street."""
+
+_FINEST = 5.0  # m, of the raster's cells
 
 
 class Pace(NamedTuple):
@@ -56,24 +60,47 @@ def at_pace(segments: Segments, pace: Pace, feedback: Feedback) -> Segments:
         return segments
     steps = _steps(segments, pace.step_free, feedback)
     if pace.kind == MINUTES:
-        effort, climb = np.ones((len(segments), 2)), np.zeros(len(segments))
+        segments = replace(segments, effort=effort_of(np.zeros(len(segments)), steps))
         if pace.elevation is not None:
-            effort, climb = _on_slopes(segments, pace.elevation, feedback)
-        up, down = 1 / np.array(STAIR_FACTORS)
-        effort[steps] = (up + down) / 2 + np.outer(np.sign(climb[steps]), [1, -1]) * (up - down) / 2
-        segments = replace(segments, effort=effort)
+            segments = _on_slopes(segments, steps, pace.elevation, feedback)
     if not pace.step_free:
         return segments
     if steps.all():
         raise InputError("{layer} has only steps. Untick 'step-free'.", layer=segments.layer.label)
-    nodes = segments.nodes.copy()
-    nodes[steps] = nodes.max() + 1 + np.arange(2 * steps.sum()).reshape(-1, 2)
-    return replace(segments, nodes=nodes, barred=steps)
+    return segments.without(steps)
+
+
+def effort_of(grade: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """The flat metres that a metre takes, forwards and back. ``grade`` is the rise forwards."""
+    rise, (up, down) = np.outer(grade, [1, -1]), 1 / np.array(STAIR_FACTORS)
+    effort = 1 / np.clip(1 - SLOPE_CONSTANT * rise, *SLOPE_BOUNDS)
+    effort[steps] = (up + down) / 2 + np.sign(rise[steps]) * (up - down) / 2
+    return effort
+
+
+class Terrain:
+    """The heights round some straight pieces, which are given by their ``ends``."""
+
+    def __init__(
+        self, path: str | os.PathLike, ends: np.ndarray, crs: CRS, feedback: Feedback
+    ) -> None:
+        outline = shapely.box(*ends.min(axis=(0, 1)), *ends.max(axis=(0, 1)))
+        self.cell = max(_FINEST, np.ceil(1.2 * np.sqrt(outline.area / MOST_CELLS)))
+        self._grid = Grid.covering(outline.buffer(2 * self.cell), self.cell, crs)
+        self._heights = read_heights(path, self._grid, feedback)
+
+    def grades(self, ends: np.ndarray) -> np.ndarray:
+        """Each piece's rise for each metre; NaN where there are no heights."""
+        x, y = ends.reshape(-1, 2).T
+        places = [(self._grid.north - y) / self.cell - 0.5, (x - self._grid.west) / self.cell - 0.5]
+        heights = ndimage.map_coordinates(self._heights, places, order=1, cval=np.nan)
+        metres = np.maximum(np.hypot(*(ends[:, 1] - ends[:, 0]).T), 1e-9)
+        return (heights[1::2] - heights[::2]) / metres
 
 
 def _steps(segments: Segments, needed: bool, feedback: Feedback) -> np.ndarray:
     layer = segments.layer
-    column = find_field(layer.frame, *CLASS_FIELDS)
+    column = find_field(layer.frame, *(("kind",) if are_paths(layer.frame) else CLASS_FIELDS))
     if column is None:
         cause = Note(
             "{layer} has no field of road classes, such as 'highway', so Crowdflow cannot tell "
@@ -86,7 +113,8 @@ def _steps(segments: Segments, needed: bool, feedback: Feedback) -> np.ndarray:
             )
         feedback.info(cause)
         return np.zeros(len(segments), bool)
-    words = [word for word in layer.frame[column].dropna().unique() if name_key(word) in _STEPS]
+    stepped = (*STEP_CLASSES, "escalator") if needed else STEP_CLASSES
+    words = [word for word in layer.frame[column].dropna().unique() if name_key(word) in stepped]
     steps = layer.frame[column].isin(words).to_numpy(bool)
     if needed:
         feedback.info(Note("{count:,} lines are steps, and are not walked.", count=steps.sum()))
@@ -96,25 +124,15 @@ def _steps(segments: Segments, needed: bool, feedback: Feedback) -> np.ndarray:
 
 
 def _on_slopes(
-    segments: Segments, path: str | os.PathLike, feedback: Feedback
-) -> tuple[np.ndarray, np.ndarray]:
-    """By segment: the effort in each direction, and the metres climbed going forwards.
-
-    Bridges and tunnels do not follow the terrain, and count as level.
-    """
-    outline = shapely.box(*segments.ends.min(axis=(0, 1)), *segments.ends.max(axis=(0, 1)))
-    cell = max(_FINEST, np.ceil(1.2 * np.sqrt(outline.area / MOST_CELLS)))
-    grid = Grid.covering(outline.buffer(2 * cell), cell, segments.layer.crs)
-    owner, *shares = equal_parts(segments.length, max(_SAMPLE, cell))
+    segments: Segments, steps: np.ndarray, path: str | os.PathLike, feedback: Feedback
+) -> Segments:
+    """Bridges and tunnels do not follow the terrain, and count as level."""
+    terrain = Terrain(path, segments.ends, segments.layer.crs, feedback)
+    owner, *shares = equal_parts(segments.length, max(SAMPLE, terrain.cell))
     start, end = segments.ends[owner].transpose(1, 0, 2)
-    x, y = np.concatenate([start + share[:, None] * (end - start) for share in shares]).T
-    places = [(grid.north - y) / cell - 0.5, (x - grid.west) / cell - 0.5]
-    heights = ndimage.map_coordinates(read_onto(path, grid, "elevation"), places, order=1)
-    rise, metres = (
-        np.diff(heights.reshape(2, -1), axis=0)[0],
-        (shares[1] - shares[0]) * segments.length[owner],
-    )
-    unknown = np.average(np.isnan(rise), weights=metres)
+    grade = terrain.grades(np.stack([start + s[:, None] * (end - start) for s in shares], axis=1))
+    share = shares[1] - shares[0]
+    unknown = np.average(np.isnan(grade), weights=share * segments.length[owner])
     if unknown > 0.5:
         raise InputError(
             "The elevation raster has no values for {unknown:.0%} of the streets. Choose a raster "
@@ -130,7 +148,8 @@ def _on_slopes(
             )
         )
     raised = find_levels(segments.layer.frame, segments.layer.label, Unheard())[segments.row] != 0
-    rise = np.where(raised[owner], 0.0, np.nan_to_num(rise))
-    speeds = (np.clip(1 - way * SLOPE_CONSTANT * rise / metres, *SLOPE_BOUNDS) for way in (1, -1))
-    effort = [np.bincount(owner, metres / speed) / segments.length for speed in speeds]
-    return np.column_stack(effort), np.bincount(owner, rise)
+    grade = np.where(raised[owner], 0.0, np.nan_to_num(grade))
+    mean = np.bincount(owner, grade * share)
+    efforts = effort_of(np.where(steps[owner], mean[owner], grade), steps[owner]).T
+    effort = np.column_stack([np.bincount(owner, own * share) for own in efforts])
+    return replace(segments, effort=effort, grade=mean)

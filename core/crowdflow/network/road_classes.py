@@ -12,8 +12,14 @@ from ..inputs.fields import find_field, is_blank, require_field
 from ..inputs.layers import Layer
 from ..io.values import as_text
 from ..messages import Note, Phrase, some_of
+from .speed_limits import SPEED_FIELDS, speed_limits
 
 CLASS_FIELDS = ("RoadClass", "highway", "fclass", "road_type")
+STEP_CLASSES = ("steps", "stairs", "stair", "stairway")
+
+_MAIN_ROAD_SPEED = 50.0
+_THROUGH_VEHICLES, _THROUGH_TRAFFIC = 0.6, 0.45
+_LANE = 3.25
 
 
 class RoadClass(NamedTuple):
@@ -39,7 +45,7 @@ _NAMES = {
     RoadClass(0.4, 0.1, 20.0): "service lane alley mews",
     RoadClass(1.5, 0.0, 0.0): "pedestrian mall plaza",
     FOOTWAY: "footway footpath walk walkway promenade arcade corridor link",
-    RoadClass(0.4, 0.0, 0.0): "path steps cycleway trail",
+    RoadClass(0.4, 0.0, 0.0): "path cycleway trail " + " ".join(STEP_CLASSES),
     RoadClass(0.1, 0.0, 0.0): "track bridleway",
     ORDINARY: "street road avenue boulevard",
 }
@@ -59,9 +65,7 @@ def read_classes(layer: Layer, field: str | None, feedback: Feedback) -> pd.Data
             )
         )
         return pd.DataFrame([ORDINARY] * len(frame))
-    number, values = pd.factorize(frame[column].where(~is_blank(frame[column])))
-    words = [as_text(value).lower().replace(" ", "_") for value in values]
-    words = ["track" if word.startswith("track_grade") else word for word in words]
+    number, words = _words_in(frame[column])
     unknown = [word for word in words if word not in CLASSES]
     if unknown:
         message = Phrase(
@@ -75,3 +79,44 @@ def read_classes(layer: Layer, field: str | None, feedback: Feedback) -> pd.Data
         tell(feedback, message, warning=len(unknown) == len(words))
     kinds = pd.DataFrame([*(CLASSES.get(word, ORDINARY) for word in words), ORDINARY])
     return kinds.iloc[number].reset_index(drop=True)
+
+
+def class_names(layer: Layer) -> np.ndarray:
+    """Each row's class in lower case, or empty text."""
+    column = find_field(layer.frame, *CLASS_FIELDS)
+    if column is None:
+        return np.full(len(layer.frame), "", object)
+    number, words = _words_in(layer.frame[column])
+    return np.array([*words, ""], object)[number]
+
+
+def read_traffic(layer: Layer, default_speed: float, feedback: Feedback) -> pd.DataFrame:
+    """By row: as :func:`traffic_of`."""
+    column = find_field(layer.frame, *SPEED_FIELDS)
+    limits = speed_limits(layer.frame[column]) if column else np.full(len(layer.frame), np.nan)
+    return traffic_of(read_classes(layer, None, feedback), limits, default_speed)
+
+
+def traffic_of(classes: pd.DataFrame, limits: np.ndarray, default_speed: float) -> pd.DataFrame:
+    """``traffic`` is a class's share of a main road's vehicles, times its speed over 50 km/h.
+
+    People cross a ``through`` road only at junctions and crossings. A motorway is not ``walked``.
+    """
+    speed = np.where(np.isnan(limits), classes["speed"].fillna(default_speed), limits)
+    traffic = classes["vehicles"] * speed / _MAIN_ROAD_SPEED
+    through = (classes["vehicles"] >= _THROUGH_VEHICLES) | (traffic >= _THROUGH_TRAFFIC)
+    return pd.DataFrame({"traffic": traffic, "through": through, "walked": classes["walking"] > 0})
+
+
+def carriageway_widths(
+    through: np.ndarray, one_way: np.ndarray, lanes: np.ndarray, stated: np.ndarray
+) -> np.ndarray:
+    usual = np.where(one_way, np.where(through, 5.0, 4.5), np.where(through, 7.0, 6.0))
+    width = np.where((lanes >= 1) & (lanes <= 12), np.maximum(lanes * _LANE, 4.0), usual)
+    return np.where((stated >= 2) & (stated <= 50), stated, width)
+
+
+def _words_in(values: pd.Series) -> tuple[np.ndarray, list[str]]:
+    number, found = pd.factorize(values.where(~is_blank(values)))
+    words = [as_text(value).lower().replace(" ", "_") for value in found]
+    return number, ["track" if word.startswith("track_grade") else word for word in words]

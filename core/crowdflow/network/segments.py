@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -38,6 +38,7 @@ class Segments:
     row: np.ndarray
     effort: np.ndarray | None = None
     barred: np.ndarray | None = None
+    grade: np.ndarray | None = None  # the rise for each metre, where the terrain is known
 
     def __len__(self) -> int:
         return len(self.row)
@@ -80,6 +81,14 @@ class Segments:
     @cached_property
     def share_of_row(self) -> np.ndarray:
         return self.length / self.row_length[self.row]
+
+    def without(self, barred: np.ndarray) -> Segments:
+        """With these segments barred too."""
+        nodes = self.nodes.copy()
+        nodes[barred] = nodes.max() + 1 + np.arange(2 * barred.sum()).reshape(-1, 2)
+        return replace(
+            self, nodes=nodes, barred=barred if self.barred is None else barred | self.barred
+        )
 
     def per_row(self, values: np.ndarray) -> np.ndarray:
         """One value for each input row: the mean over its segments, weighted by length."""

@@ -9,11 +9,11 @@ import shapely
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..inputs.features import optional_numbers, optional_texts
 from ..inputs.fields import WIDTH, find_field, read_switches, require_field
 from ..inputs.layers import LINES, Layer
 from ..io.values import METRES, PEOPLE, SECONDS, SPEED, WIDTHS, name_key
 from ..messages import Caution, Phrase, as_phrase, some_of
-from .features import optional_numbers, optional_texts
 from .level_field import levels_in
 
 KINDS = STAIR, RAMP, ESCALATOR, LIFT = "stair", "ramp", "escalator", "lift"

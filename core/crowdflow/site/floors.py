@@ -11,10 +11,10 @@ import shapely
 from ..computing.polygons import polygons_of
 from ..errors import InputError
 from ..feedback import Feedback
+from ..inputs.features import widths_of
 from ..inputs.fields import WIDTH
 from ..inputs.layers import LINES, Layer
 from ..messages import Caution, Note, Phrase
-from .features import widths_of
 from .ground import Ground, read_ground
 from .hours import closed_in
 from .level import Level, origin_of

@@ -10,13 +10,18 @@ import pandas as pd
 import shapely
 
 from ..computing.polygons import less, polygons_of, shared, sound_polygons
-from ..errors import InputError
 from ..feedback import Feedback
+from ..inputs.features import (
+    optional_numbers,
+    optional_texts,
+    optional_words,
+    signal_times,
+    whole_levels,
+    widths_of,
+)
 from ..inputs.fields import WIDTH, find_field, require_field
 from ..inputs.layers import LINES, Layer
-from ..io.values import SECONDS, name_key
 from ..messages import NOTHING, Caution, Note, Phrase, joined, some_of
-from .features import optional_numbers, optional_texts, widths_of
 from .level_field import STREET_LEVEL, levels_in
 from .surfaces import (
     BARRIER,
@@ -182,65 +187,16 @@ def pieces_of(layer: Layer, weights: Mapping[str, float], feedback: Feedback) ->
         Phrase("Add it, with any of: {surfaces}.", surfaces=", ".join(SURFACES)),
     )
     surface, traffic = (
-        _words(layer, SURFACE, SURFACES),
-        _words(layer, TRAFFIC, (THROUGH, QUIET, "")),
+        optional_words(layer, SURFACE, SURFACES),
+        optional_words(layer, TRAFFIC, (THROUGH, QUIET, "")),
     )
-    level = np.nan_to_num(optional_numbers(layer, LEVEL, -30, 30))
-    cycle, green = (optional_numbers(layer, name, 1, 600, SECONDS) for name in (CYCLE, GREEN_TIME))
-    timed = ~np.isnan(cycle) | ~np.isnan(green)
-    for bad, cause in (
-        (
-            level % 1 != 0,
-            Phrase(
-                "has a '{level}' that is not a whole number. Give 0 for the street", level=LEVEL
-            ),
-        ),
-        (
-            timed & (surface != CROSSING),
-            Phrase("has signal times, but is not a crossing. Remove them"),
-        ),
-        (
-            timed & ~(green <= cycle),
-            Phrase(
-                "needs both '{cycle}' and '{green_time}' in seconds, with the green no longer than "
-                "the cycle. Correct them, or leave both blank for no signal",
-                cycle=CYCLE,
-                green_time=GREEN_TIME,
-            ),
-        ),
-    ):
-        if bad.any():
-            raise InputError(
-                "{layer}: {features} {cause}.",
-                layer=layer.label,
-                features=layer.features(bad),
-                cause=cause,
-            )
+    level = whole_levels(layer)
+    cycle, green = signal_times(layer, surface == CROSSING)
     kind = np.where((surface == CARRIAGEWAY) & (traffic == QUIET), QUIET, surface)
     own = optional_numbers(layer, WEIGHT, 1, HEAVIEST)
     weight = np.where(np.isnan(own), [weights.get(name, np.inf) for name in kind], own)
     columns = {SURFACE: surface, LEVEL: level, WEIGHT: weight, CYCLE: cycle, GREEN_TIME: green}
     return pd.DataFrame({**columns, "shape": _as_polygons(layer, surface, feedback)})
-
-
-def _words(layer: Layer, field: str, known: tuple[str, ...]) -> np.ndarray:
-    words = np.array([name_key(text) for text in optional_texts(layer, field)], object)
-    unknown = np.intersect1d(np.flatnonzero(~np.isin(words, known)), layer.present)
-    if len(unknown):
-        first = unknown[words[unknown] == words[unknown[0]]]
-        found = (
-            Phrase("the unknown {field} '{value}'", field=field, value=words[first[0]])
-            if words[first[0]]
-            else Phrase("no {field}", field=field)
-        )
-        raise InputError(
-            "{layer}: {features} has {found}. Give one of: {known}.",
-            layer=layer.label,
-            features=layer.features(first),
-            found=found,
-            known=", ".join(filter(None, known)),
-        )
-    return words
 
 
 def _as_polygons(layer: Layer, surface: np.ndarray, feedback: Feedback) -> np.ndarray:

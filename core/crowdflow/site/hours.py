@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..inputs.features import optional_texts
 from ..inputs.fields import find_field, read_switches
 from ..inputs.layers import Layer
 from ..io.clock import Clock
-from .features import optional_texts
 
 _CLOSED, _OPEN = ("closed", "shut", "locked", "blocked"), ("open", "opened", "unlocked")
 _FIELDS = ("opens", "closes")

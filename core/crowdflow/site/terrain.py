@@ -10,12 +10,13 @@ from pyproj import CRS
 
 from ..errors import InputError
 from ..feedback import Feedback
+from ..inputs.features import optional_numbers
 from ..inputs.layers import Layer
-from ..io.rasters import Grid, read_onto
+from ..io.elevation import read_heights
+from ..io.rasters import Grid
 from ..io.values import DEGREES, SPEED
 from ..messages import Caution
 from ..network.pace import SLOPE_BOUNDS, SLOPE_CONSTANT, STAIR_FACTORS
-from .features import optional_numbers
 from .ground import Ground
 from .paving import Patch, Slopes, Zone
 from .surfaces import CARRIAGEWAY, CLOSED, CROSSING, CYCLE, GREEN_TIME, STEPS, SURFACE, WEIGHT
@@ -59,7 +60,7 @@ def read_slopes(
     cell = max(1.0, float(size.max()) / 3000)
     columns, rows = np.ceil(size / cell).astype(int).tolist()
     grid = Grid(origin[0], origin[1] + rows * cell, cell, (rows, columns), crs)
-    southwards, eastwards = np.gradient(read_onto(path, grid, "elevation"), cell)
+    southwards, eastwards = np.gradient(read_heights(path, grid, feedback), cell)
     gradient = np.stack([eastwards, -southwards], axis=-1)
     walked, unknown = grid.covered_by(floor), np.isnan(gradient).any(axis=-1)
     if unknown[walked].mean() > 0.5:

@@ -21,6 +21,11 @@ _STRUCTURES = (
 _ON_THE_GROUND = ("building_passage", "covered", "passage", "avalanche_protector")
 
 
+def are_paths(lines: pd.DataFrame) -> bool:
+    """Whether the lines are a walking network that Crowdflow made, and not streets."""
+    return bool(find_field(lines, "kind") and find_field(lines, "control"))
+
+
 def find_levels(
     lines: pd.DataFrame,
     label: Phrase,
@@ -32,7 +37,7 @@ def find_levels(
     """Each row's level: 0 on the ground, above it for bridges and below it for tunnels.
 
     Without ``level_field``, fields named ``layer``, ``bridge`` and ``tunnel`` are read as
-    OpenStreetMap means them. With ``announce``, the log says what was found in those.
+    OpenStreetMap means them, or the ``level`` of a walking network. With ``announce``, the log says what was found in those.
     """
     if level_field:
         numbers = read_numbers(lines, level_field, label, negative=True)
@@ -47,6 +52,9 @@ def find_levels(
                 highest=_HIGHEST,
             )
         return np.nan_to_num(numbers).astype(np.int64)
+
+    if are_paths(lines) and find_field(lines, "level"):
+        return find_levels(lines, label, feedback, "level")
 
     level = np.zeros(len(lines), np.int64)
     used = []

@@ -10,17 +10,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...assumptions import AssumptionSource
 from ...computing.compiled import on_all_cores
 from ...errors import InputError, check_choice, check_number
 from ...feedback import Feedback, Stage
 from ...inputs.fields import find_field, read_weights
 from ...inputs.layers import ANY_KIND, Layer, checked_layer
 from ...messages import Serious
-from ..pace import Pace, at_pace
+from ..pace import Pace
 from ..places import Places, attach
 from ..radii import MINUTES, WALKING, Radii, parse_radii
-from ..segments import Segments, read_streets
-from .exploring import Search, Streets, arrivals, explore, forget, new_search, streets_of, ways_in
+from ..segments import Segments
+from .choosing import PERCEIVED, explorer_for, walked_streets
+from .exploring import Search, Streets, arrivals, forget, ways_in
 
 _FAR = 100.0
 _LARGEST_BLOCK = 40_000.0  # m²
@@ -46,6 +48,7 @@ def catchments(
     street_reach: float = 25.0,
     elevation: str | os.PathLike | None = None,
     step_free: bool = False,
+    assumptions: AssumptionSource = None,
     feedback: Feedback | None = None,
 ) -> Catchments:
     """Find the streets and the land within a walking distance or time of each origin.
@@ -56,19 +59,21 @@ def catchments(
 
     References
     ----------
-    Walks are shortest paths. The speed on slopes is from Berghauser Pont et al. (2023). See
-    :doc:`access` in the manual.
+    Walks are shortest paths, or those that feel shortest (Broach and Dill 2015). The speed on
+    slopes is from Berghauser Pont et al. (2023). See :doc:`access` in the manual.
     """
     feedback = Stage(feedback)
-    check_choice("The radius type", radius_type, (WALKING, MINUTES))
+    check_choice("The radius type", radius_type, (WALKING, MINUTES, PERCEIVED))
     check_number("The reach from a street", street_reach, 1, 500)
-    limits = parse_radii(radii, radius_type)
+    limits = parse_radii(radii, MINUTES if radius_type == MINUTES else WALKING)
     if np.isinf(limits[-1].limit):
         raise InputError("A catchment needs a limit. Remove the radius n.")
-    segments = at_pace(
-        read_streets(streets, feedback), Pace(radius_type, elevation, step_free), feedback
+    pace = Pace(WALKING if radius_type == WALKING else MINUTES, elevation, step_free)
+    segments = walked_streets(streets, pace, radius_type, feedback)
+    explorer = explorer_for(
+        segments, radius_type, assumptions, feedback, inwards=inwards, as_felt=True
     )
-    crs, net = segments.layer.crs, streets_of(segments, inwards=inwards)
+    crs, net = segments.layer.crs, explorer.streets
     sources = checked_layer(origins, "origins", ANY_KIND, feedback, crs)
     starts, goals, weights = (
         attach(sources, segments, feedback, off_islands=True),
@@ -87,12 +92,14 @@ def catchments(
     lines, polygons = np.full((2, starts.rows, len(limits)), None, object)
     reached = np.zeros(lines.shape)
 
-    def work(search: Search, first: int, stop: int) -> None:
+    def work(memory: tuple, first: int, stop: int) -> None:
+        search = memory[0]
         for row in sources.present[first:stop]:
             covered, walks = [[] for _ in limits], np.full(len(weights), np.inf)  # type: ignore[var-annotated]
             for place in range(*np.searchsorted(starts.owner, [row, row + 1])):
                 start = starts.segment[place], starts.along[place]
-                settled = explore(net, search, *start, starts.offset[place], limits[-1].limit)
+                way_in = (*start, starts.offset[place])
+                settled = explorer.explore(memory, way_in, limits[-1].limit, np.inf)
                 for own, radius in zip(covered, limits):
                     own.append(_stretches(net, search, settled, start, radius.limit))
                 if goals:
@@ -105,7 +112,7 @@ def catchments(
                 polygons[row, band] = _land_along(lines[row, band], street_reach)
                 reached[row, band] = weights[walks <= radius.limit + 1e-5].sum()
 
-    on_all_cores(len(sources.present), lambda: new_search(net), work, feedback, 4)
+    on_all_cores(len(sources.present), explorer.new_search, work, feedback, 4)
     # The widest first, so that the narrower ones are drawn on top.
     band, row = (
         own.ravel()

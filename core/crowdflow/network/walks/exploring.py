@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...computing.compiled import hot
+from ...computing.compiled import hot, inlined
 from ...computing.heap import pop, push
 from ..places import Places
 from ..segments import Segments
@@ -62,6 +62,15 @@ def ways_in(places: Places, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return 2 * places.segment[:, None] + [0, 1], along
 
 
+@inlined
+def set_out(streets: Streets, label: np.void, heading: int, along: float, offset: float) -> None:
+    """A place's own two headings start behind it, by as much as it takes to come up to it."""
+    behind = along if heading % 2 == 0 else streets.length[heading >> 1] - along
+    label["cost"] = offset - behind * streets.weight[heading]
+    label["walk"] = offset - behind * streets.effort[heading]
+    label["metres"], label["turned"], label["parent"] = offset - behind, 0.0, -1
+
+
 @hot
 def explore(
     streets: Streets,
@@ -69,23 +78,17 @@ def explore(
     segment: int,
     along: float,
     offset: float,
-    limit: float,
-    longest: float = np.inf,
-    dearest: float = np.inf,
+    longest: float,
+    dearest: float,
 ) -> int:
     """Dijkstra's method. Returns how many headings are in ``order``; forget them afterwards.
 
-    ``limit`` bounds the walk, ``longest`` its true metres, and ``dearest`` its cost. The place's
-    own two headings start behind it, by as much as it takes to come up to it.
+    ``longest`` bounds the walk's true metres, and ``dearest`` its cost.
     """
     labels, waiting, settled = search.labels, 0, 0
     for heading in (2 * segment, 2 * segment + 1):
-        behind = along if heading % 2 == 0 else streets.length[segment] - along
-        label = labels[heading]
-        label["cost"] = offset - behind * streets.weight[heading]
-        label["walk"] = offset - behind * streets.effort[heading]
-        label["metres"], label["turned"], label["parent"] = offset - behind, 0.0, -1
-        waiting = push(search.keys, search.items, waiting, label["cost"], heading)
+        set_out(streets, labels[heading], heading, along, offset)
+        waiting = push(search.keys, search.items, waiting, labels[heading]["cost"], heading)
     while waiting:
         key, heading, waiting = pop(search.keys, search.items, waiting)
         here = labels[heading]
@@ -94,7 +97,7 @@ def explore(
         search.order[settled], settled = heading, settled + 1
         length = streets.length[heading >> 1]
         walk, metres = here["walk"] + length * streets.effort[heading], here["metres"] + length
-        if walk > limit or metres > longest or key > dearest:
+        if metres > longest or key > dearest:
             continue
         for turn in range(streets.first[heading], streets.first[heading + 1]):
             onward = streets.target[turn]

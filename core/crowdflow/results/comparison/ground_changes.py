@@ -9,11 +9,11 @@ import shapely
 from ...computing.polygons import less, polygons_of, shared
 from ...demand.trips.traffic import Street
 from ...feedback import Feedback, Unheard
+from ...inputs.features import widths_of
 from ...inputs.layers import LINES, POLYGONS
 from ...messages import Caution, Note
 from ...network.drawing.levels import find_levels
 from ...network.segments import Segments
-from ...site.features import widths_of
 from ...site.ground import pieces_of
 from ...site.site import Site
 from ...site.surfaces import (

@@ -17,10 +17,10 @@ from ...demand.trips.rerouting import HOUR
 from ...demand.trips.shortcuts import Saver
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage
+from ...inputs.features import optional_texts
 from ...inputs.fields import read_numbers
 from ...inputs.layers import ANY_KIND, LINES, Layer, checked_layer, optional_layer
 from ...messages import Caution, Note, Phrase, Serious
-from ...site.features import optional_texts
 from ..plan import Plan
 from ..today import Today
 from .budget import MOST_LINKS, best_set

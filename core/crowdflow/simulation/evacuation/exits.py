@@ -10,13 +10,13 @@ import shapely
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...inputs.features import optional_numbers, widths_of
 from ...inputs.fields import GATE
 from ...inputs.layers import ANY_KIND, POINTS, Layer
 from ...inputs.names import names_of
 from ...io.values import Quantity
 from ...messages import Caution, Note, some_of
 from ...site.doorways import REACH, doorway_of
-from ...site.features import optional_numbers, widths_of
 from ...site.hours import closed_in, moments_in
 from ...site.standing import WalledOffError
 from ...site.walkable import CLEARANCE

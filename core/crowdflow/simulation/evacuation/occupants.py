@@ -11,11 +11,11 @@ from scipy.spatial import KDTree
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...inputs.features import optional_numbers, optional_texts
 from ...inputs.fields import COUNT, find_field, read_numbers
 from ...inputs.layers import POINTS, Layer
 from ...io.values import PEOPLE, SECONDS
 from ...messages import Caution, Note, Phrase
-from ...site.features import optional_numbers, optional_texts
 from ...site.walkable import CLEARANCE, Walkable
 from ..runs.replication import check_size
 

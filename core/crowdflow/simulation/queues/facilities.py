@@ -11,11 +11,11 @@ import shapely
 
 from ...errors import InputError
 from ...feedback import Feedback
+from ...inputs.features import optional_numbers, optional_texts
 from ...inputs.layers import LINES, Layer
 from ...io.clock import Clock
 from ...io.values import PEOPLE, SECONDS, name_key
 from ...messages import Caution, Phrase, UnusedField
-from ...site.features import optional_numbers, optional_texts
 from ..routing.goals import Goals, Mark
 from .slots import LONGEST, SPACING, along, prolonged
 

@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
+from ...inputs.features import widths_of
 from ...inputs.layers import POLYGONS, Layer
 from ...inputs.names import names_of
 from ...io.values import name_key
 from ...messages import Phrase, as_phrase, some_of
 from ...site.doorways import Doorway, doorway_of
-from ...site.features import widths_of
 from ...site.site import Site
 from ...site.standing import on_best_ground, spots_of
 

@@ -11,11 +11,11 @@ import pandas as pd
 import shapely
 
 from ...feedback import Stage
+from ...inputs.features import optional_texts
 from ...inputs.layers import LINES, POINTS, described
 from ...io.clock import Clock, as_on_a_clock
 from ...messages import Caution
 from ...site.connectors import TO_LEVEL
-from ...site.features import optional_texts
 from ...site.hours import NEVER, closed_in
 from ...site.site import NO_GROUND, Site, SiteLayers, read_site
 from ...site.surfaces import LEVEL

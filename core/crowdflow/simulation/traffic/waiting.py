@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...inputs.features import optional_numbers
 from ...inputs.layers import Layer
 from ...io.values import SECONDS
-from ...site.features import optional_numbers
 from ..stepping.crowd import Crowd
 from ..stepping.walkers import STAND
 from .journeys import Journeys

@@ -1,0 +1,1 @@
+"""The walking network: where people can walk in a town, and at what cost."""
