@@ -6,17 +6,21 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from ..feedback import Feedback
 from ..messages import Note
-from ..network.segments import number_nodes, straight_pieces
+from ..network.paths.detours import shortest_walks
+from ..network.paths.ways import Ways
+from ..network.segments import components, number_nodes, straight_pieces
 from .detours import indispensable
-from .tags import PATHS, ROADS
+from .tags import DEEPEST, FAST, PATHS, ROADS, floors_of, is_walkable, joins_up, tag
 
 LINK = "link"
 """The ``highway`` of a line that was added to keep the network joined."""
 
 _MOSTLY = 0.8
+_SHORT_WALK = 120.0
 _A_STEP = 3.0  # m; a road that begins abreast of an end also leads on
 _SAMPLES = np.linspace(0.05, 0.95, 10)
 
@@ -34,24 +38,31 @@ def between_junctions(ways: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 
 def to_centre_lines(
-    ways: gpd.GeoDataFrame, buildings: np.ndarray, reach: float, feedback: Feedback
+    ways: gpd.GeoDataFrame,
+    buildings: np.ndarray,
+    barriers: np.ndarray,
+    reach: float,
+    feedback: Feedback,
 ) -> gpd.GeoDataFrame:
     """Drop the lines that run within ``reach`` of a road, and join what led to them to that road.
 
     ``ways`` has ``level``, ``oneway`` and ``beside``, which marks tagged pavements and crossings.
+    Nothing is merged into a fast road or across one of the ``barriers``, and steps are kept.
     """
     edges = between_junctions(ways)
     twin = _second_carriageways(edges, 2 * reach)
     roads = edges[edges["highway"].isin(ROADS) & ~twin]
     walls = shapely.STRtree(buildings)
-    paths = edges[edges["highway"].isin(PATHS)]
+    paths = edges[edges["highway"].isin(PATHS) & (edges["highway"] != "steps")]
     limit = np.where(paths["beside"], 2 * reach, reach)
     points = shapely.line_interpolate_point(
         np.asarray(paths.geometry)[:, None], _SAMPLES, normalized=True
     )
     levels = np.repeat(paths["level"].to_numpy(), len(_SAMPLES))
-    kerbs = edges[edges["highway"].isin(ROADS)]
-    to_road = shapely.length(_ways_to(points.ravel(), levels, kerbs, walls, 2 * reach))
+    slow = ~(edges["maxspeed"] >= FAST)
+    kerbs = edges[edges["highway"].isin(ROADS) & slow]
+    to_road = _clear_of(barriers, _ways_to(points.ravel(), levels, kerbs, walls, 2 * reach))
+    to_road = shapely.length(to_road)
     alongside = (to_road.reshape(points.shape) <= limit[:, None]).mean(axis=1) >= _MOSTLY
     dropped = twin.copy()
     dropped[paths.index[alongside]] = True
@@ -61,16 +72,20 @@ def to_centre_lines(
         axis=1,
     )
     nodes = number_nodes(ends)
+    edge, end = np.nonzero(~np.isin(nodes, nodes[roads.index]) & dropped[:, None])
+    tips, once = np.unique(nodes[edge, end], return_index=True)
+    level = edges["level"].to_numpy()[edge[once]]
+    links = _ways_to(shapely.points(ends[edge, end][once]), level, roads, walls, 3 * reach)
+    links = _clear_of(barriers, links)
+    of_the_street = np.isin(tips, nodes[twin | edges["beside"].to_numpy(bool)])
+    links[~of_the_street] = _walked_today(edges, links[~of_the_street])
     while True:  # an end that cannot be linked keeps the lines that it stood on
-        loose = np.setdiff1d(np.intersect1d(nodes[dropped], nodes[~dropped]), nodes[roads.index])
-        edge, end = np.nonzero(np.isin(nodes, loose) & dropped[:, None])
-        once = np.unique(nodes[edge, end], return_index=True)[1]
-        level = edges["level"].to_numpy()[edge[once]]
-        links = _ways_to(shapely.points(ends[edge, end][once]), level, roads, walls, 3 * reach)
-        stranded = loose[shapely.is_missing(links)]
+        loose = np.isin(tips, nodes[dropped]) & np.isin(tips, nodes[~dropped])
+        stranded = tips[loose & shapely.is_missing(links)]
         if not len(stranded):
             break
         dropped &= ~np.isin(nodes, stranded).any(axis=1)
+    links, level = links[loose], level[loose]
     road_ends = np.intersect1d(
         nodes[dropped], np.flatnonzero(np.bincount(nodes[~dropped].ravel()) == 1)
     )
@@ -92,7 +107,74 @@ def to_centre_lines(
             count=len(added),
         )
     )
-    return pd.concat([edges[~dropped], added], ignore_index=True)
+    return _joined(edges[~dropped], added)
+
+
+def lines_of_rows(ways: Ways) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that have pieces, and their lines again."""
+    rows, line = np.unique(ways["row"], return_inverse=True)
+    last = np.flatnonzero(np.diff(line, append=-1))
+    points = np.insert(ways.ends[:, 0], last + 1, ways.ends[last, 1], axis=0)
+    return rows, shapely.linestrings(points, indices=np.insert(line, last + 1, line[last]))
+
+
+def with_connections(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The streets; and the corridors and lanes that lead from a footway to another way."""
+    streets, highway = is_walkable(lines), tag(lines, "highway")
+    extra = joins_up(lines) & ~streets & highway.isin(("service", "corridor"))
+    lines = lines[streets | extra & (floors_of(lines)[0] >= DEEPEST)].reset_index(drop=True)
+    fields = {
+        "extra": ~is_walkable(lines),
+        "foot": tag(lines, "highway").isin((*PATHS, "pedestrian")),
+    }
+    ways = Ways.of_lines(np.asarray(lines.geometry), pd.DataFrame(fields))
+    feet, kept = ways.nodes[ways["foot"]], ways.only(ways["extra"])
+    anchored = np.isin(np.arange(len(ways.xy)), ways.nodes[~ways["extra"]])
+    while (loose := ((kept.degree == 1) & ~anchored)[kept.nodes].any(axis=1)).any():
+        kept = kept.only(~loose)
+    part = components(kept.nodes, len(kept.xy))
+    useful = kept["row"][np.isin(part[kept.nodes[:, 0]], part[feet])]
+    return lines[~fields["extra"] | lines.index.isin(useful)].reset_index(drop=True)
+
+
+def _clear_of(barriers: np.ndarray, links: np.ndarray) -> np.ndarray:
+    links[shapely.STRtree(barriers).query(links, "intersects")[0]] = None
+    return links
+
+
+def _road_ends(edges: gpd.GeoDataFrame, links: np.ndarray) -> tuple[Ways, np.ndarray]:
+    """The edges with a node where each link ends on a road, and those nodes."""
+    ways = Ways.of_lines(np.asarray(edges.geometry), pd.DataFrame({"highway": edges["highway"]}))
+    feet = shapely.get_point(links, -1)
+    link, piece = ways.near(feet, 0.001, ways.table["highway"].isin(ROADS).to_numpy())
+    return ways.split_at(
+        piece[np.unique(link, return_index=True)[1]], shapely.get_coordinates(feet)
+    )
+
+
+def _walked_today(edges: gpd.GeoDataFrame, links: np.ndarray) -> np.ndarray:
+    """Without the links that stand for no short, step-free walk on the ways as they are mapped."""
+    own = np.flatnonzero(~shapely.is_missing(links))
+    if len(own):
+        ways, feet = _road_ends(edges, links[own])
+        tips = KDTree(ways.xy).query(shapely.get_coordinates(links[own])[::2])[1]
+        pairs, flat = np.column_stack([tips, feet]), ways["highway"] != "steps"
+        links[own[np.isinf(shortest_walks(ways, flat, pairs, np.array(_SHORT_WALK)))]] = None
+    return links
+
+
+def _joined(edges: gpd.GeoDataFrame, links: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Each link ends on a vertex of its road, since lines join only there."""
+    if links.empty:
+        return edges.reset_index(drop=True)
+    ways, feet = _road_ends(edges, np.asarray(links.geometry))
+    tips = shapely.get_coordinates(links.geometry.values)[::2]
+    links = links.set_geometry(
+        shapely.linestrings(np.stack([tips, ways.xy[feet]], 1)), crs=links.crs
+    )
+    rows, lines = lines_of_rows(ways)
+    edges = edges.iloc[rows].set_geometry(lines, crs=edges.crs)
+    return pd.concat([edges, links[links.length > 0]], ignore_index=True)
 
 
 def _ways_to(

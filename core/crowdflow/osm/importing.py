@@ -19,20 +19,21 @@ from ..feedback import Feedback, Stage
 from ..inputs.crs import measuring_crs
 from ..inputs.layers import mended
 from ..messages import Note, Phrase
-from ..network.speed_limits import speed_limits
 from . import tags
-from .centre_lines import to_centre_lines
+from .centre_lines import to_centre_lines, with_connections
 from .connectors.fitting import find_connectors
 from .entrances import find_entrances
-from .ground.levels import levels_of
+from .gates import cut_at_gates
+from .ground.barriers import parting_lines
+from .ground.levels import levels_of, with_levels
 from .ground.surveying import survey_ground
 from .ground.tiles import Features
+from .paths import find_walking_network
 from .squares import cross_squares
-from .tags import number_tag, tag
+from .tags import limits_of, number_tag, tag
 from .tidying import tidied
 
 _KEPT = ["name", "highway", "maxspeed", "lanes", "layer"]
-_LIMITS = ("maxspeed", "maxspeed:forward", "maxspeed:backward", "maxspeed:type", "zone:maxspeed")
 _SAME_STOP = 30.0
 
 
@@ -40,8 +41,8 @@ _SAME_STOP = 30.0
 class OsmLayers:
     """The result of :func:`import_osm`. © OpenStreetMap contributors, under the ODbL.
 
-    ``ground``, ``entrances`` and ``connectors`` take longer to make than the other layers, so they
-    are made when you first use them.
+    ``paths``, ``ground``, ``entrances`` and ``connectors`` take longer to make than the other
+    layers, so they are made when you first use them.
     """
 
     streets: gpd.GeoDataFrame
@@ -51,6 +52,11 @@ class OsmLayers:
     schools: gpd.GeoDataFrame
     _features: Features = field(repr=False)
     _feedback: Feedback = field(repr=False)
+
+    @cached_property
+    def paths(self) -> gpd.GeoDataFrame:
+        buildings = np.asarray(self.buildings.geometry)
+        return find_walking_network(self._features, buildings, self._feedback)
 
     @cached_property
     def ground(self) -> gpd.GeoDataFrame:
@@ -87,7 +93,7 @@ def import_osm(
     pavement_distance: float = 15.0,
     feedback: Feedback | None = None,
 ) -> OsmLayers:
-    """Read streets, buildings, places, ground, entrances and connectors from OpenStreetMap.
+    """Read streets, paths, buildings, places, ground, entrances and connectors from OpenStreetMap.
 
     All layers are in the local UTM zone.
 
@@ -122,17 +128,17 @@ def import_osm(
     buildings = _table(
         built, building=tag(built, "building"), levels=number_tag(built, "building:levels")
     )
-    ways = _ways(lines.to_crs(crs))
-    squares = tag(areas, "highway").isin(("pedestrian", "footway")) & tags.is_walkable(areas)
-    squares &= np.nan_to_num(number_tag(areas, "layer")) == 0
-    ways = cross_squares(ways, np.asarray(areas.geometry[squares]), feedback)
+    all_lines, built = all_lines.to_crs(crs), np.asarray(buildings.geometry)
+    features = with_levels(Features(points=points, lines=all_lines, areas=areas))
+    ways = _ways(cut_at_gates(with_connections(all_lines), points, feedback))
+    ways = cross_squares(ways, features, built, feedback)
     if centre_lines:
-        ways = to_centre_lines(ways, np.asarray(buildings.geometry), pavement_distance, feedback)
+        ways = to_centre_lines(ways, built, parting_lines(features), pavement_distance, feedback)
     markets, stops, schools = (
         _places(points, areas, kind)
         for kind in (tags.market_kind, tags.stop_kind, tags.school_kind)
     )
-    stops = _with_platforms(stops, pd.concat([points, all_lines.to_crs(crs), areas]))
+    stops = _with_platforms(stops, pd.concat([points, all_lines, areas]))
     streets = _whole_streets(ways)
     feedback.info(
         Note(
@@ -145,7 +151,6 @@ def import_osm(
             schools=len(schools),
         )
     )
-    features = Features(points=points, lines=all_lines.to_crs(crs), areas=areas)
     return OsmLayers(streets, buildings, markets, stops, schools, features, Stage(feedback, 0.5, 1))
 
 
@@ -157,17 +162,12 @@ def _table(features: gpd.GeoDataFrame, **columns: object) -> gpd.GeoDataFrame:
 def _ways(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     backwards = tag(lines, "oneway").isin(("-1", "reverse"))
     lines = lines.set_geometry(lines.geometry.mask(backwards, lines.reverse()))
-    limits = [speed_limits(tag(lines, key)) for key in _LIMITS]
-    limit = np.fmax.reduce(limits[1:3])
-    limit = np.select(
-        [~np.isnan(limits[0]), ~np.isnan(limit)], [limits[0], limit], np.fmax.reduce(limits[3:])
-    )
     layer = np.nan_to_num(number_tag(lines, "layer")).round().clip(-30, 30)
     kinds = ("sidewalk", "crossing", "traffic_island")
     return _table(
         lines,
         highway=tag(lines, "highway"),
-        maxspeed=limit.round(),
+        maxspeed=limits_of(lines).round(),
         lanes=number_tag(lines, "lanes"),
         level=np.where(layer != 0, layer, levels_of(lines)).astype(int),
         oneway=tag(lines, "oneway").isin(("yes", "true", "1")) | backwards,

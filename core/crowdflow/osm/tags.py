@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..feedback import Feedback
 from ..io.files import for_pyogrio
 from ..messages import Caution
+from ..network.speed_limits import speed_limits
 
 ROADS = (
     *("trunk", "primary", "secondary", "tertiary"),
@@ -28,8 +29,13 @@ _MARKET_AMENITIES = (
     *("pharmacy", "bank", "post_office", "marketplace"),
 )
 _ANY_ORDER = {"USE_CUSTOM_INDEXING": "NO"}  # Overpass and JOSM do not sort their nodes
-_BARRED = ("no", "private", "military", "restricted", "emergency")
-_DEEPEST = -2
+BARRED = ("no", "private", "military", "restricted", "emergency")
+DEEPEST = -2
+RAILWAYS = ("rail", "light_rail", "subway", "narrow_gauge", "funicular", "preserved")
+FAST = 70.0
+"""From this speed limit, in km/h, a road is no street to walk along or to cross."""
+
+_LIMITS = ("maxspeed", "maxspeed:forward", "maxspeed:backward", "maxspeed:type", "zone:maxspeed")
 WELCOME = ("yes", "designated", "permissive", "destination")
 
 
@@ -92,6 +98,39 @@ def number_tag(features: pd.DataFrame, key: str) -> np.ndarray:
     return tag(features, key).str.extract(r"^(-?\d+(?:\.\d+)?)(?: ?m)?$")[0].to_numpy(float)
 
 
+def width_tag(features: pd.DataFrame) -> np.ndarray:
+    """In metres, from ``2.5``, ``2,5 m``, ``26 ft`` or ``26'6"``."""
+    text = tag(features, "width").str.replace(",", ".")
+    number = r"(\d+(?:\.\d+)?)"
+    metres = text.str.extract(rf"^{number} ?(?:m|metres|meters)?$")[0].to_numpy(float)
+    feet, inches = text.str.extract(rf"^{number} ?(?:'|ft|feet) ?{number}?").to_numpy(float).T
+    return np.where(np.isnan(metres), 0.3048 * (feet + np.nan_to_num(inches) / 12), metres)
+
+
+def limits_of(ways: pd.DataFrame) -> np.ndarray:
+    """The speed limits, in km/h."""
+    plain, *others = (speed_limits(tag(ways, key)) for key in _LIMITS)
+    by_direction, by_zone = np.fmax(*others[:2]), np.fmax(*others[2:])
+    return np.select([~np.isnan(plain), ~np.isnan(by_direction)], [plain, by_direction], by_zone)
+
+
+def is_open(features: pd.DataFrame) -> pd.Series:
+    """To the public on foot."""
+    foot = tag(features, "foot")
+    return ~foot.isin(BARRED) & (~tag(features, "access").isin(BARRED) | foot.isin(WELCOME))
+
+
+def joins_up(ways: pd.DataFrame) -> pd.Series:
+    """Ways that are no streets, but that people may walk along to get from one to another."""
+    highway = tag(ways, "highway")
+    lanes = (highway == "service") & tag(ways, "service").isin(("driveway", "parking_aisle"))
+    others = highway.isin(("corridor", "platform", "elevator")) | (
+        tag(ways, "railway") == "platform"
+    )
+    others |= (tag(ways, "man_made") == "pier") & ~ways.is_closed
+    return (lanes & (tag(ways, "tunnel") != "yes") | others) & is_open(ways)
+
+
 def is_walkable(ways: pd.DataFrame, *, deep: bool = False) -> pd.Series:
     """Streets and paths open to people on foot; not driveways, car parks, tunnels without a
     pavement, or, unless ``deep``, the ways down to deep platforms.
@@ -104,13 +143,12 @@ def is_walkable(ways: pd.DataFrame, *, deep: bool = False) -> pd.Series:
         & ~highway.isin((*PATHS, "pedestrian"))
         & ~_has_pavement(ways)
     )
-    closed = tag(ways, "access").isin(_BARRED) | for_cars
-    far_down = has_tag(ways, "indoor") & (floors_of(ways)[0] < _DEEPEST) & (not deep)
+    far_down = has_tag(ways, "indoor") & (floors_of(ways)[0] < DEEPEST) & (not deep)
     return (
         highway.isin((*ROADS, *PATHS, "service"))
-        & ~foot.isin(_BARRED)
+        & is_open(ways)
         & ~far_down
-        & (~closed | foot.isin(WELCOME))
+        & (~for_cars | foot.isin(WELCOME))
     )
 
 

@@ -265,6 +265,8 @@ def _with_bridges(street: pd.DataFrame, raised: pd.DataFrame) -> pd.DataFrame:
     spans = polygons_of(decks[shapely.intersects(decks, gaps)])
     closed = surface.isin(CLOSED).to_numpy()
     shapes[closed] = less(shapes[closed], spans)
+    walls = (surface == BARRIER).to_numpy()
+    shapes[walls] = less(shapes[walls], polygons_of(decks))
     on_foot = ~surface.isin((*CLOSED, CARRIAGEWAY, GREEN)).to_numpy()
     street = street.assign(shape=shapes)
     roads = polygons_of(shapes[surface == CARRIAGEWAY])

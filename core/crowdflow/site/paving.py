@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ..assumptions import USUAL
 from ..computing.compiled import called, inlined
 from ..errors import InputError
 from ..network.pace import SLOPE_BOUNDS, SLOPE_CONSTANT
+from ..network.paths.costs import mean_wait
 
-USUAL_SPEED = 1.3
+USUAL_SPEED = USUAL["walking_speed"]
 """Routes count in metres of level pavement, and a second of waiting as this many."""
 
 _FINEST, _MOST_CELLS = 0.25, 16_000_000
@@ -145,8 +147,7 @@ def _records(patches: list[Patch]) -> np.ndarray:
         for way in ("up", "down")
     )
     table["effort"] = table["weight"] * (1 / up + 1 / down) / 2
-    red = table["cycle"] - table["green"]
-    table["wait"] = USUAL_SPEED * red**2 / (2 * np.maximum(table["cycle"], 1))
+    table["wait"] = USUAL_SPEED * mean_wait(table["cycle"], table["green"])
     return table
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..assumptions import USUAL
 from ..computing.polygons import polygons_of
 from ..errors import check_number
 from ..feedback import Feedback, Unheard
@@ -24,7 +25,7 @@ from .level_field import STREET_LEVEL
 from .paving import Slopes
 from .stack import Stack, stacked
 from .storeys import Storeys, main_level, read_storeys
-from .surfaces import LEVEL, SurfaceWeights, read_surface_weights
+from .surfaces import LEVEL, SurfaceWeights, weights_of, with_surface_weights
 from .terrain import read_slopes
 from .walkable import CLEARANCE, Walkable, outline_of
 
@@ -163,7 +164,7 @@ class Site:
 def read_site(layers: SiteLayers, feedback: Feedback, *, clearance: float = CLEARANCE) -> Site:
     """The area and its margin, less the obstacles and the ground that no one can walk on."""
     check_number("The margin", layers.margin, 0, WIDEST_MARGIN)
-    weights = read_surface_weights(layers.surface_weights)
+    weights = weights_of(with_surface_weights(USUAL, layers.surface_weights))
     area = checked_layer(layers.area, "study area", [POLYGONS], feedback)
     reported, holes = outline_of(area.shapes)
     whole = widened(reported, layers.margin and layers.margin + _BEHIND_THE_GATES)

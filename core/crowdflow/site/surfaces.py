@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Union
 
+from ..assumptions import ROAD_WIDTH, USUAL, Assumptions
 from ..errors import InputError, check_number
 from ..io.values import Item, name_key, named_numbers
 from ..messages import Phrase
@@ -29,18 +30,22 @@ THROUGH, QUIET = "through", "quiet"
 OPEN = "open"
 """Ground that no feature covers."""
 
-WEIGHTS = {
-    PAVEMENT: 1.0,
-    PASSAGE: 1.0,
-    CROSSING: 1.0,
-    OPEN: 1.2,
-    SHARED: 1.4,
-    STEPS: 1.3,
-    GREEN: 1.9,
-    QUIET: 2.6,
-    CARRIAGEWAY: 16.0,
-}
-"""A second on a surface feels as long as this many seconds on a pavement. These are assumptions."""
+KIND = "kind"
+PRIVATE, EXPRESSWAY, FOUNTAIN = "private ground", "expressway", "fountain"
+"""The import says what some features are, such as these or a wall. Proposals keep clear of them."""
+
+
+def weights_of(assumptions: Assumptions) -> dict[str, float]:
+    """A second on a surface feels as long as this many seconds on a pavement."""
+    own = (PAVEMENT, PASSAGE, CROSSING, OPEN, SHARED, STEPS, GREEN, QUIET)
+    road = 1 + assumptions["road_crossing"] / ROAD_WIDTH
+    return {**{name: assumptions[name] for name in own}, CARRIAGEWAY: road}
+
+
+WEIGHTS = weights_of(USUAL)
+
+PLANTED = 6.0
+"""The weight of shrubs, flower beds and banks, which people cross far less readily than a lawn."""
 
 OVER_OR_UNDER = 3.0
 """The weight of a footbridge or a subway across a road, which stands for its steps or ramps."""
@@ -50,8 +55,8 @@ HEAVIEST = 1000.0
 SurfaceWeights = Union[str, Mapping[str, float], None]
 
 
-def read_surface_weights(given: SurfaceWeights) -> dict[str, float]:
-    """The defaults, but for those in a mapping, or in text such as ``green:3, quiet:5``."""
+def with_surface_weights(assumptions: Assumptions, given: SurfaceWeights) -> dict[str, float]:
+    """The assumptions, but for the weights in a mapping, or in text such as ``green:3, quiet:5``."""
     if isinstance(given, str):
         given = dict(map(_weight_in, named_numbers(given)))
     own = {name_key(name): weight for name, weight in (given or {}).items()}
@@ -66,7 +71,9 @@ def read_surface_weights(given: SurfaceWeights) -> dict[str, float]:
                 surfaces=", ".join(WEIGHTS),
             )
         check_number(f"The weight of '{name}'", weight, 1, HEAVIEST)
-    return {**WEIGHTS, **own}
+    if CARRIAGEWAY in own:
+        own["road_crossing"] = (own.pop(CARRIAGEWAY) - 1) * ROAD_WIDTH
+    return {**assumptions, **own}
 
 
 def _weight_in(item: Item) -> tuple[str, float]:

@@ -50,9 +50,9 @@ def simplify(draft: Draft, tolerance: float, alike: np.ndarray) -> None:
     key = outer.min(axis=1) * len(draft.xy) + outer.max(axis=1)
     second = np.delete(flat, np.unique(key[flat], return_index=True)[1])
     fragile = np.union1d(second, np.flatnonzero(outer[:, 0] == outer[:, 1]))
-    straight[fragile] = shapely.simplify(
-        lines[fragile], min(tolerance, 0.01), preserve_topology=True
-    )
+    for finer in (tolerance, tolerance / 4, min(tolerance, 0.01)):
+        straight[fragile] = shapely.simplify(lines[fragile], finer, preserve_topology=True)
+        fragile = fragile[shapely.get_num_coordinates(straight[fragile]) == 2]
 
     points, owner = shapely.get_coordinates(straight, include_z=True, return_index=True)
     step, kept = np.flatnonzero(np.diff(owner) == 0), points[:, 2].astype(np.int64)

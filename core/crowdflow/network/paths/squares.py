@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
 
 from ...computing.compiled import kernel
 from ...computing.matrices import narrowed
-from .ways import ESCALATOR, STEPS, Ways, cross
+from .ways import Ways, cross
 
 NEAR = 1.0
 """Metres. A way that comes this near to a square leads into it."""
@@ -32,18 +33,24 @@ FOR_WALKS, FOR_STREETS = Fineness(1.08, 5.0), Fineness(1.25, 20.0)
 
 
 def with_links_across(
-    ways: Ways, squares: np.ndarray, level: int, fineness: Fineness, **fields: object
+    ways: Ways,
+    squares: np.ndarray,
+    level: int,
+    fineness: Fineness,
+    vertices: np.ndarray | None = None,
+    **fields: object,
 ) -> Ways:
-    """``squares`` are polygons on one level, without their obstacles. Steps from other levels lead
-    into them where they end.
+    """``squares`` are polygons on one level, without their obstacles. Ways on other levels lead into
+    them only at the ``vertices`` that they were drawn with.
     """
     squares = shapely.get_parts(squares)
     squares = squares[shapely.area(squares) > 0]
     if not len(squares):
         return ways
     ways = _with_entries(ways, squares, ways.is_open & (ways["level"] == level))
-    may_enter, flights = np.zeros(len(ways.xy), bool), ways.nodes[ways.of_kind(STEPS, ESCALATOR)]
-    may_enter[flights] = ways.degree[flights] == 1
+    may_enter = np.zeros(len(ways.xy), bool)
+    if vertices is not None:
+        may_enter = KDTree(vertices).query(ways.xy, distance_upper_bound=0.002)[0] < np.inf
     may_enter[ways.nodes[ways.is_open & (ways["level"] == level)]] = True
     square, piece = ways.near(squares, _SURROUNDINGS, ways.is_open)
     points, pairs, count = [], [], len(ways.xy)

@@ -16,7 +16,6 @@ from ...site.stairwells import Mouth, cut_into, mouths_of
 from ...site.storeys import LIFT_REACH
 from ...site.surfaces import CLOSED, LEVEL, PASSAGE, SURFACE
 from ...site.walkable import Walkable
-from ..ground.levels import with_levels
 from ..ground.tiles import Features
 from .tracing import trace
 
@@ -28,7 +27,7 @@ def find_connectors(
     features: Features, ground: gpd.GeoDataFrame, buildings: np.ndarray, feedback: Feedback
 ) -> gpd.GeoDataFrame:
     """Lines, with a lift as a short one round its point."""
-    found = gpd.GeoDataFrame(trace(with_levels(features)), geometry="geometry", crs=ground.crs)
+    found = gpd.GeoDataFrame(trace(features), geometry="geometry", crs=ground.crs)
     found = found.astype({FROM_LEVEL: int, TO_LEVEL: int, "width": float})
     found["width"] = found["width"].clip(0.8, 40).round(2)
     for row, lift in found.geometry[found["type"] == LIFT].items():

@@ -17,7 +17,7 @@ from ...site.surfaces import LEVEL
 from ..ground.paths import find_paths
 from ..ground.roads import find_roads
 from ..ground.tiles import Features
-from ..tags import floors_of, has_tag, is_walkable, number_tag, tag
+from ..tags import floors_of, has_tag, is_walkable, tag, width_tag
 
 COLUMNS = ["type", FROM_LEVEL, TO_LEVEL, "width", "name", "osm_id", "geometry"]
 
@@ -73,7 +73,7 @@ def _flights(ways: gpd.GeoDataFrame, floors: dict[Node, dict[int, int]]) -> Iter
         steps=tag(ways, "highway") == "steps",
         moves=has_tag(ways, "conveying"),
         back=moving == "backward",
-        stated=number_tag(ways, "width"),
+        stated=width_tag(ways),
         first=np.where(tag(ways, "incline") == "down", highest, lowest),
         last=np.where(tag(ways, "incline") == "down", lowest, highest),
         known=tag(ways, "incline").isin(("up", "down")) & (lowest != highest),

@@ -8,17 +8,17 @@ import pandas as pd
 import shapely
 
 from ...site.surfaces import BARRIER, LEVEL
-from ..tags import WELCOME, tag
-from .pieces import nearby, pieces, strips
+from ..gates import GATES, are_shut
+from ..tags import RAILWAYS, tag
+from .pieces import nearby, pieces, square_to, strips
+from .tiles import Features
 
 _BARRIERS = (
     *("fence", "wall", "hedge", "retaining_wall", "city_wall", "guard_rail", "railing"),
     *("handrail", "jersey_barrier", "cable_barrier", "ditch", "yes"),
 )
-_OPENINGS = (
-    *("gate", "entrance", "kissing_gate", "wicket_gate", "stile", "turnstile", "lift_gate"),
-    *("swing_gate", "sliding_gate", "full-height_turnstile", "cycle_barrier", "bollard"),
-)
+_OPENINGS = (*GATES, "cycle_barrier", "bollard")
+_AT_THE_KERB = ("guard_rail", "railing", "handrail")
 _HALF_THICKNESS = 0.15
 _HALF_GATE = 1.0
 
@@ -37,9 +37,7 @@ def barriers(
     shapes = np.asarray(fences.geometry)
 
     gates = points[tag(points, "barrier").isin(_OPENINGS) | (tag(points, "entrance") != "")]
-    barred = tag(gates, "access").isin(("no", "private")) & ~tag(gates, "foot").isin(WELCOME)
-    barred |= tag(gates, "foot").isin(("no", "private")) | (tag(gates, "locked") == "yes")
-    barred |= tag(gates, "entrance").isin(("no", "emergency", "service"))
+    barred = are_shut(gates)
     ways = ways[ways[LEVEL] == 0]
     fence, way = ways.sindex.query(shapes, "intersects")
     meetings = shapely.intersection(shapes[fence], np.asarray(ways.geometry)[way])
@@ -50,7 +48,32 @@ def barriers(
     holes = [strips(meetings[free], half[free]), strips(gates.geometry[~barred], _HALF_GATE)]
     shapes = shapely.difference(shapes, nearby(shapes, _on(np.concatenate(holes), shapes)))
     walls = shapely.buffer(shapes, _HALF_THICKNESS, cap_style="square", join_style="bevel")
-    return pieces(fences, walls, BARRIER)
+    kind = tag(fences, "barrier").replace({"": "cliff", "yes": "barrier"}).str.replace("_", " ")
+    return pieces(fences, walls, BARRIER, kind=kind.to_numpy())
+
+
+def shut_gates(points: gpd.GeoDataFrame, ways: gpd.GeoDataFrame) -> pd.DataFrame:
+    """A bar across each path that passes a locked or private gate."""
+    gates = points[are_shut(points) & (tag(points, "barrier") != "")]
+    ways = ways[(ways[LEVEL] == 0) & (tag(ways, "highway") != "")]
+    gate, way = ways.sindex.query(gates.geometry, "dwithin", distance=0.01)
+    gate, first = np.unique(gate, return_index=True)
+    gates, ways = gates.iloc[gate], ways.iloc[way[first]]
+    bars = square_to(ways.geometry, gates.geometry, ways["half"].to_numpy() + _HALF_THICKNESS)
+    return pieces(
+        gates, strips(bars, _HALF_THICKNESS, "flat"), BARRIER, kind="locked gate", level=0
+    )
+
+
+def parting_lines(features: Features) -> np.ndarray:
+    """What a path must not be joined to a road across: fences, cliffs, rails and water."""
+    _, lines, areas = features
+    solid = [kind for kind in _BARRIERS if kind not in _AT_THE_KERB]
+    parts = tag(lines, "barrier").isin(solid) | (tag(lines, "natural") == "cliff")
+    parts |= tag(lines, "railway").isin(RAILWAYS) | tag(lines, "highway").str.startswith("motorway")
+    parts |= tag(lines, "waterway").isin(("river", "canal", "stream"))
+    fenced = tag(areas, "barrier").isin(solid) & (areas[LEVEL] == 0)
+    return np.concatenate([lines.geometry[parts & (lines[LEVEL] == 0)], areas[fenced].boundary])
 
 
 def _on(holes: np.ndarray, fences: np.ndarray) -> np.ndarray:

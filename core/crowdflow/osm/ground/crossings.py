@@ -7,12 +7,26 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...assumptions import USUAL
 from ...computing.polygons import shared
-from ...site.surfaces import CROSSING, LEVEL, OVER_OR_UNDER, PAVEMENT, SURFACE, THROUGH, TRAFFIC
+from ...network.paths.pavements import NO_CROSSING
+from ...network.paths.ways import SIGNALS, UNMARKED, ZEBRA
+from ...site.surfaces import (
+    CARRIAGEWAY,
+    CROSSING,
+    LEVEL,
+    OVER_OR_UNDER,
+    PAVEMENT,
+    QUIET,
+    SURFACE,
+    THROUGH,
+    TRAFFIC,
+    WEIGHTS,
+)
 from ..tags import has_tag, tag
-from .pieces import nearby, pieces, strips
+from .pieces import nearby, pieces, square_to, strips
 
-CYCLE, GREEN = 90.0, 30.0
+CYCLE, GREEN = USUAL["signal_cycle"], USUAL["signal_green"]
 """Seconds. OpenStreetMap has no timings, so every signal gets these."""
 
 _HALF_WIDTH = 2.0
@@ -31,10 +45,13 @@ def road_crossings(
     )
     shapes = strips([_prolonged(line) for line in found["geometry"]], _HALF_WIDTH, "flat")
     shapes = shared(shapes, nearby(shapes, driven))
-    signal = found["signal"].to_numpy(bool)
+    signal = (found["control"] == SIGNALS).to_numpy()
+    road = np.where(found[TRAFFIC] == THROUGH, WEIGHTS[CARRIAGEWAY], WEIGHTS[QUIET])
+    weight = np.round(1 + USUAL["unmarked_crossing"] * (road - 1), 2)
+    weight = np.where(found["control"] == UNMARKED, weight, np.nan)
     return [
         pieces(found[signal], shapes[signal], CROSSING, cycle=CYCLE, green=GREEN),
-        pieces(found[~signal], shapes[~signal], CROSSING),
+        pieces(found[~signal], shapes[~signal], CROSSING, weight=weight[~signal]),
     ]
 
 
@@ -79,6 +96,25 @@ def has_signal(features: pd.DataFrame) -> np.ndarray:
     return (lights | (tag(features, "crossing:signals") == "yes")).to_numpy(bool)
 
 
+def controls_of(features: pd.DataFrame) -> np.ndarray:
+    """The kind of crossing that each node or way is tagged as, or empty text."""
+    crossing, markings = tag(features, "crossing"), tag(features, "crossing:markings")
+    marked = (tag(features, "highway") == "crossing") | (crossing != "")
+    marked |= tag(features, "railway").isin(("tram_crossing", "crossing"))
+    bare = crossing.isin(("unmarked", "informal")) | (markings == "no")
+    kinds = [crossing.isin(("no", "impossible")), has_signal(features), marked & bare, marked]
+    return np.select(kinds, [NO_CROSSING, SIGNALS, UNMARKED, ZEBRA], "").astype(object)
+
+
+def lone_lights(points: gpd.GeoDataFrame) -> np.ndarray:
+    """Traffic lights that say nothing of a crossing, with none mapped near them."""
+    control = controls_of(points)
+    lights = (tag(points, "highway") == "traffic_signals").to_numpy() & (control == "")
+    marked = points[~np.isin(control, ("", NO_CROSSING))]
+    lights[lights] = ~_near(np.asarray(points.geometry)[lights], marked, _JUNCTION)
+    return lights
+
+
 def _footways(paths: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return paths[(paths[SURFACE] == PAVEMENT) & (paths[LEVEL] >= 0) & (tag(paths, "railway") == "")]
 
@@ -100,11 +136,23 @@ def _mapped_as_ways(
     across = shapely.distance(shapely.boundary(lines), meetings) > 0.5
     across |= _near(meetings, points[tag(points, "highway") == "crossing"], 0.5)
     reach = np.where(tagged, 25.0, 1.5 * roads["half"].to_numpy())
-    signal = has_signal(paths) | _near(meetings, points[has_signal(points)], _SAME_PLACE)
-    found = paths[["name", "osm_id", LEVEL]].assign(
-        geometry=list(shapely.intersection(lines, strips(meetings, reach))), signal=signal
+    own, marks = controls_of(paths), controls_of(points)
+    signal, unmarked, zebra, barred = (
+        (own == kind) | _near(meetings, points[marks == kind], metres)
+        for kind, metres in (
+            (SIGNALS, _SAME_PLACE),
+            (UNMARKED, 0.5),
+            (ZEBRA, 0.5),
+            (NO_CROSSING, 0.5),
+        )
     )
-    return found[(tagged | across) & (shapely.get_dimensions(meetings) == 0)]
+    control = np.select([signal, unmarked, zebra | tagged], [SIGNALS, UNMARKED, ZEBRA], UNMARKED)
+    found = paths[["name", "osm_id", LEVEL]].assign(
+        geometry=list(shapely.intersection(lines, strips(meetings, reach))),
+        control=control,
+        **{TRAFFIC: roads[TRAFFIC].to_numpy()},
+    )
+    return found[(tagged | across) & ~barred & (shapely.get_dimensions(meetings) == 0)]
 
 
 def _mapped_as_points(
@@ -114,31 +162,16 @@ def _mapped_as_points(
 
     Traffic lights with no crossing mapped near them are taken to have one.
     """
-    highway = tag(points, "highway")
-    marked = (highway == "crossing") | tag(points, "railway").isin(("tram_crossing", "crossing"))
-    marked = (marked | (tag(points, "crossing") != "")) & (tag(points, "crossing") != "no")
-    spots = np.asarray(points.geometry)
-    lights = (highway == "traffic_signals").to_numpy() & ~_near(spots, points[marked], _JUNCTION)
-    points = points[(marked & ~_near(spots, _footways(paths), 0.5)) | lights]
-    point, road = roads.sindex.query(points.geometry, "dwithin", distance=0.1)
-    points, roads = points.iloc[point], roads.iloc[road]
-    lines, spots = np.asarray(roads.geometry), np.asarray(points.geometry)
-    at = shapely.line_locate_point(lines, spots)
-    before, after = (
-        shapely.get_coordinates(shapely.line_interpolate_point(lines, np.maximum(at + step, 0)))
-        for step in (-1, 1)
-    )
-    square = (after - before)[:, ::-1] * [1, -1]
-    reach = (roads["half"].to_numpy() + 2) / np.maximum(np.hypot(*square.T), 1e-9)
-    ends = shapely.get_coordinates(spots)[:, None] + (square * reach[:, None])[:, None] * [
-        [-1],
-        [1],
-    ]
+    control, spots = controls_of(points), np.asarray(points.geometry)
+    marked = ~np.isin(control, ("", NO_CROSSING)) & ~_near(spots, _footways(paths), 0.5)
+    own = np.flatnonzero(marked | lone_lights(points))
+    point, road = roads.sindex.query(spots[own], "dwithin", distance=0.1)
+    points, roads, control = points.iloc[own[point]], roads.iloc[road], control[own[point]]
     lit = (tag(points, "highway") == "traffic_signals") & (roads[TRAFFIC].to_numpy() == THROUGH)
-    return roads[["name", LEVEL]].assign(
+    return roads[["name", LEVEL, TRAFFIC]].assign(
         osm_id=points["osm_id"].to_numpy(),
-        geometry=list(shapely.linestrings(ends)) if len(ends) else [],
-        signal=has_signal(points) | lit.to_numpy(),
+        geometry=list(square_to(roads.geometry, points.geometry, roads["half"].to_numpy() + 2)),
+        control=np.where(lit, SIGNALS, control),
     )
 
 

@@ -8,13 +8,14 @@ import pandas as pd
 import shapely
 
 from ...computing.polygons import less
-from ...site.surfaces import LEVEL, PASSAGE, PAVEMENT, SHARED, STEPS, SURFACE
-from ..tags import PATHS, WELCOME, is_walkable, number_tag, tag
+from ...site.surfaces import GREEN, LEVEL, PASSAGE, PAVEMENT, PLANTED, SHARED, STEPS, SURFACE
+from ..tags import PATHS, WELCOME, has_tag, is_walkable, number_tag, tag, width_tag
 from .pieces import nearby, pieces, strips
 
 _WIDTHS = {"pedestrian": 6.0, "living_street": 6.0, "service": 4.0, "path": 2.0, "steps": 2.5}
 _USUAL_WIDTH = 3.0
-_NARROWEST = 1.2
+_NARROWEST, _ONE_PERSON = 1.2, 0.8
+_LONGEST_FLIGHT, _WIDEST_BANK = 200.0, 50.0
 _COLUMNS = 4.0
 """A strip of building this thin, between an arcade and the street, is the arcade's columns."""
 
@@ -29,14 +30,35 @@ def find_paths(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     platform = (highway == "platform") | (tag(lines, "railway") == "platform")
     pier = (tag(lines, "man_made") == "pier") & ~lines.is_closed
     paths = lines[public | platform | pier]
-    highway, stated = highway[paths.index], number_tag(paths, "width")
-    usual = highway.map(_WIDTHS).fillna(_USUAL_WIDTH).to_numpy(float)
+    highway = highway[paths.index]
     cycles_only = (highway == "cycleway") & ~tag(paths, "foot").isin(WELCOME)
     shared = highway.isin(("living_street", "service")) | cycles_only
     return paths.assign(
-        half=np.where((stated > 0) & (stated <= 40), np.maximum(stated, _NARROWEST), usual) / 2,
+        half=path_widths(paths) / 2,
         **{SURFACE: np.select([highway == "steps", shared], [STEPS, SHARED], PAVEMENT)},
     )
+
+
+def path_widths(paths: pd.DataFrame) -> np.ndarray:
+    """A stated width counts, down to what one person needs."""
+    stated, usual = width_tag(paths), tag(paths, "highway").map(_WIDTHS).fillna(_USUAL_WIDTH)
+    return np.where((stated > 0) & (stated <= 40), np.maximum(stated, _ONE_PERSON), usual)
+
+
+def banks(paths: gpd.GeoDataFrame) -> pd.DataFrame:
+    """The ground beside outdoor steps and ramps is a slope, which is why they are there."""
+    ramp = (
+        has_tag(paths, "incline") & (paths[SURFACE] == PAVEMENT) & (tag(paths, "incline") != "0%")
+    )
+    own = paths[
+        ((paths[SURFACE] == STEPS) | ramp) & (paths[LEVEL] == 0) & ~has_tag(paths, "indoor")
+    ]
+    own = own[(own.length < _LONGEST_FLIGHT) & ~own.is_closed]
+    chords = shapely.shortest_line(
+        *(shapely.get_point(own.geometry.values, end) for end in (0, -1))
+    )
+    reach = np.minimum(5 + 3 * shapely.length(chords), _WIDEST_BANK)
+    return pieces(own, strips(chords, reach, "flat"), GREEN, weight=PLANTED, kind="slope")
 
 
 def of_surface(paths: gpd.GeoDataFrame, surface: str) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pyproj import CRS
 
 from ...computing.polygons import less, polygons_of, shared, sound_polygons
-from ...site.surfaces import CYCLE, GREEN_TIME, LEVEL, SURFACE, TRAFFIC, WEIGHT
+from ...site.surfaces import CYCLE, GREEN_TIME, KIND, LEVEL, SURFACE, TRAFFIC, WEIGHT
 
 _FIELDS = {
     SURFACE: "",
@@ -21,6 +21,7 @@ _FIELDS = {
     WEIGHT: np.nan,
     CYCLE: np.nan,
     GREEN_TIME: np.nan,
+    KIND: None,
     "name": None,
     "osm_id": None,
 }
@@ -50,6 +51,23 @@ def nameless(shape: shapely.Geometry, surface: str, **fields: object) -> pd.Data
 def strips(lines: ArrayLike, half_widths: ArrayLike, cap: str = "round") -> np.ndarray:
     return sound_polygons(
         shapely.buffer(np.asarray(lines, object), half_widths, quad_segs=3, cap_style=cap)
+    )
+
+
+def square_to(lines: ArrayLike, points: ArrayLike, reach: np.ndarray) -> np.ndarray:
+    """A line across each line, at a point on it, that reaches so far to each side."""
+    lines, points = np.asarray(lines, object), np.asarray(points, object)
+    if not len(lines):
+        return lines
+    at = shapely.line_locate_point(lines, points)
+    before, after = (
+        shapely.get_coordinates(shapely.line_interpolate_point(lines, np.maximum(at + step, 0)))
+        for step in (-1, 1)
+    )
+    square = (after - before)[:, ::-1] * [1, -1]
+    square *= (reach / np.maximum(np.hypot(*square.T), 1e-9))[:, None]
+    return shapely.linestrings(
+        shapely.get_coordinates(points)[:, None] + square[:, None] * [[-1], [1]]
     )
 
 

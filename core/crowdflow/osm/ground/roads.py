@@ -8,17 +8,17 @@ import pandas as pd
 import shapely
 
 from ...computing.polygons import less, polygons_of, shared
-from ...site.surfaces import CARRIAGEWAY, LEVEL, PAVEMENT, QUIET, THROUGH, TRAFFIC
-from ..tags import number_tag, tag
+from ...network.paths.layer import PAVEMENT_WIDTH
+from ...network.road_classes import carriageway_widths
+from ...site.surfaces import CARRIAGEWAY, EXPRESSWAY, LEVEL, PAVEMENT, QUIET, THROUGH, TRAFFIC
+from ..tags import FAST, is_open, limits_of, number_tag, tag, width_tag
 from .pieces import gaps_in, nameless, nearby, pieces, strips
 
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
-_THROUGH = (*_MAIN, *(f"{kind}_link" for kind in _MAIN), "busway")
+THROUGH_ROADS = (*_MAIN, *(f"{kind}_link" for kind in _MAIN), "busway")
 _QUIET = ("unclassified", "residential", "road")
 
-_LANE = 3.25
 _TRAM_TRACK = 3.0
-_PAVEMENT = 2.5
 _LEAST_PAVEMENT = 1.8
 _CORE = 1.5
 """Metres to each side of a centre line that stay carriageway, whatever is mapped beside it."""
@@ -34,18 +34,18 @@ def find_roads(
 ) -> gpd.GeoDataFrame:
     """The lines that vehicles use, with ``half`` their width and their ``traffic``."""
     highway = tag(lines, "highway")
-    tram = (tag(lines, "railway") == "tram") & ~highway.isin((*_THROUGH, *_QUIET))
-    roads = lines[(highway.isin((*_THROUGH, *_QUIET)) | tram) & (lines[LEVEL] >= 0)]
+    tram = (tag(lines, "railway") == "tram") & ~highway.isin((*THROUGH_ROADS, *_QUIET))
+    roads = lines[(highway.isin((*THROUGH_ROADS, *_QUIET)) | tram) & (lines[LEVEL] >= 0)]
     highway, tram = highway[roads.index], tram[roads.index].to_numpy()
-    lanes, stated = number_tag(roads, "lanes"), number_tag(roads, "width")
-    one_way = tag(roads, "oneway").isin(("yes", "-1")) | (tag(roads, "junction") == "roundabout")
-    through = (highway.isin(_THROUGH) | (lanes > 2)).to_numpy()
-    usual = np.where(one_way, np.where(through, 5.0, 4.5), np.where(through, 7.0, 6.0))
-    width = np.where((lanes >= 1) & (lanes <= 12), np.maximum(lanes * _LANE, 4.0), usual)
-    width = np.where((stated >= 2) & (stated <= 50), stated, width)
+    lanes, stated = number_tag(roads, "lanes"), width_tag(roads)
+    through = (highway.isin(THROUGH_ROADS) | (lanes > 2)).to_numpy()
+    width = carriageway_widths(through, is_one_way(roads), lanes, stated)
+    fast = highway.str.startswith("motorway") | (tag(roads, "motorroad") == "yes")
+    fast |= (limits_of(roads) >= FAST) | highway.str.startswith("trunk") & ~is_open(roads)
     roads = roads.assign(
         half=np.where(tram, _TRAM_TRACK, width) / 2,
         tram=tram,
+        kind=np.where(fast & ~tram, EXPRESSWAY, None),
         **{TRAFFIC: np.where(through | tram, THROUGH, QUIET)},
     )
     # A street with signals is not quiet there. In a pedestrian area, people cross the lanes of
@@ -55,6 +55,11 @@ def find_roads(
     )
     transit = roads["tram"] | (tag(roads, "highway") == "busway")
     return _with_traffic(roads, transit, shapely.get_parts(gaps_in(squares, _ONE_SQUARE)), QUIET)
+
+
+def is_one_way(roads: pd.DataFrame) -> np.ndarray:
+    one_way = tag(roads, "oneway").isin(("yes", "-1")) | (tag(roads, "junction") == "roundabout")
+    return one_way.to_numpy()
 
 
 def _with_traffic(
@@ -75,7 +80,13 @@ def _with_traffic(
 def carriageways(roads: gpd.GeoDataFrame, *, core: bool = False) -> list[pd.DataFrame]:
     """Those of through roads, and then those of quiet streets."""
     return [
-        pieces(own, strips(own.geometry, half), CARRIAGEWAY, traffic=traffic)
+        pieces(
+            own,
+            strips(own.geometry, half),
+            CARRIAGEWAY,
+            traffic=traffic,
+            kind=own["kind"].to_numpy(),
+        )
         for traffic in (THROUGH, QUIET)
         for own in [roads[roads[TRAFFIC] == traffic]]
         for half in [np.minimum(own["half"], _CORE if core else np.inf).to_numpy()]
@@ -107,8 +118,8 @@ def implied_pavements(roads: gpd.GeoDataFrame) -> pd.DataFrame:
     """One on each side, unless the tags say that it is missing or mapped apart."""
     sides = []
     for side, sign in (("left", 1), ("right", -1)):
-        own = roads[~_pavement_tag(roads, side).isin(("no", "none", "separate"))]
-        width = sign * (own["half"].to_numpy() + _PAVEMENT)
+        own = roads[~pavement_tag(roads, side).isin(("no", "none", "separate"))]
+        width = sign * (own["half"].to_numpy() + PAVEMENT_WIDTH)
         shapes = shapely.buffer(np.asarray(own.geometry), width, quad_segs=3, single_sided=True)
         sides.append(pieces(own, shapely.buffer(shapes, 0), PAVEMENT))
     return pd.concat(sides)
@@ -116,20 +127,22 @@ def implied_pavements(roads: gpd.GeoDataFrame) -> pd.DataFrame:
 
 def along_facades(roads: gpd.GeoDataFrame, buildings: np.ndarray) -> pd.DataFrame:
     """Where the usual width would fill a street from wall to wall, leave room for its pavements."""
-    bare = _pavement_tag(roads, "left").eq("no") & _pavement_tag(roads, "right").eq("no")
+    bare = pavement_tag(roads, "left").eq("no") & pavement_tag(roads, "right").eq("no")
     own = roads[~bare & (roads[LEVEL] == 0)]
     shapes = strips(own.geometry, own["half"].to_numpy())
     margins = strips(buildings, _LEAST_PAVEMENT)
     return pieces(own, shared(shapes, nearby(shapes, margins)), PAVEMENT)
 
 
-def _pavement_tag(roads: gpd.GeoDataFrame, side: str) -> pd.Series:
+def pavement_tag(roads: gpd.GeoDataFrame, side: str) -> pd.Series:
     plain = tag(roads, "sidewalk").replace({"left" if side == "right" else "right": "no"})
     for key in ("sidewalk:both", f"sidewalk:{side}"):
         plain = tag(roads, key).where(tag(roads, key) != "", plain)
-    barred = roads["tram"] | tag(roads, "highway").str.startswith("motorway")
+    barred = tag(roads, "highway").str.startswith("motorway") | roads.get("tram", False)
     flyover = (roads[LEVEL] > 0) & tag(roads, "oneway").isin(("yes", "-1"))
-    unlikely = (tag(roads, "foot") == "no") | flyover & tag(roads, "highway").str.contains(
-        "trunk|_link"
+    unlikely = (
+        (tag(roads, "foot") == "no")
+        | (tag(roads, "motorroad") == "yes")
+        | flyover & tag(roads, "highway").str.contains("trunk|_link")
     )
     return plain.mask(barred | (plain == "") & unlikely, "no")

@@ -16,26 +16,23 @@ from ...site.surfaces import (
     GREEN,
     LEVEL,
     PAVEMENT,
+    PLANTED,
+    PRIVATE,
     RAIL,
     SHARED,
     STEPS,
     SURFACE,
     WATER,
 )
-from ..tags import PATHS, has_tag, is_walkable, tag
+from ..tags import PATHS, RAILWAYS, has_tag, is_open, is_walkable, tag
 from . import crossings, roads, water
-from .barriers import barriers
-from .levels import with_levels
-from .paths import decks, find_paths, of_surface, passages, underpasses
+from .barriers import barriers, shut_gates
+from .paths import banks, decks, find_paths, of_surface, passages, underpasses
 from .pieces import gaps_in, nameless, pieces, stacked, strips, without
 from .tiles import Features, tiles
 
-_RAILWAYS = ("rail", "light_rail", "subway", "narrow_gauge", "funicular", "preserved")
 _HALF_TRACK, _HALF_BED, _BETWEEN_TRACKS = 1.4, 2.5, 6.0
 _BEYOND = 50.0  # m round the outermost line
-_PLANTED = 6.0
-"""The weight of shrubs and flower beds, which people cross far less readily than a lawn."""
-
 _AREAS: dict[str, dict[str, tuple[str, ...]]] = {
     "lawns": {"landuse": ("grass", "meadow"), "natural": ("grassland", "sand", "beach")},
     "beds": {
@@ -55,13 +52,22 @@ _AREAS: dict[str, dict[str, tuple[str, ...]]] = {
     "decks": {"man_made": ("bridge",)},
     "works": {"landuse": ("construction",)},
 }
+_NOT_PUBLIC: dict[str, tuple[str, ...]] = {
+    "landuse": ("military", "industrial", "port", "quarry", "depot"),
+    "amenity": ("school", "kindergarten", "prison"),
+    "leisure": ("stadium", "golf_course"),
+    "aeroway": ("aerodrome",),
+}
 
 
 def survey_ground(
     features: Features, buildings: np.ndarray, feedback: Feedback
 ) -> gpd.GeoDataFrame:
-    """Polygons with a ``surface`` and a ``level``. No two surfaces overlap on one level."""
-    points, lines, areas = with_levels(features)
+    """Polygons with a ``surface`` and a ``level``. No two surfaces overlap on one level.
+
+    ``features`` have their levels.
+    """
+    points, lines, areas = features
     areas = pd.concat([areas, _closed_as_areas(lines)], ignore_index=True)
     sea = water.sea(lines, areas)
     bounds = np.round(shapely.total_bounds([*lines.geometry, sea])) + _BEYOND * np.array(
@@ -100,7 +106,7 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
     traffic_free = np.concatenate([precincts.geometry, strips(malls.geometry, 6.0)])
     streets = roads.find_roads(lines, traffic_free, points[crossings.has_signal(points)])
     ways = pd.concat([paths, streets[is_walkable(streets)]], ignore_index=True)
-    rails = lines[tag(lines, "railway").isin(_RAILWAYS) & (tag(lines, "highway") == "")]
+    rails = lines[tag(lines, "railway").isin(RAILWAYS) & (tag(lines, "highway") == "")]
     in_the_open = ~has_tag(rails, "tunnel") & ~has_tag(rails, "covered")
     sunken = rails[(rails[LEVEL] < 0) & in_the_open & (tag(rails, "location") != "underground")]
     platforms = _tagged(areas, _AREAS["platforms"], below=True)
@@ -120,6 +126,7 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
 
     return [
         barriers(lines, areas, points, ways),
+        shut_gates(points, ways),
         passages(ways, buildings),
         *(pieces(own, own.geometry, PAVEMENT) for own in (platforms, halls)),
         underpasses(paths),
@@ -139,7 +146,7 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
         of_surface(paths, PAVEMENT),
         without(of_surface(paths, SHARED), medians),
         pools,
-        whole("beds", GREEN, weight=_PLANTED),
+        whole("beds", GREEN, weight=PLANTED),
         whole("lawns", GREEN),
         pieces(precincts, precincts.geometry, PAVEMENT),
         medians,
@@ -149,12 +156,30 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
         water.streams(lines),
         nameless(sea, WATER, name="Sea"),
         nameless(gaps_in(strips(tracks.geometry, _HALF_BED), _BETWEEN_TRACKS), RAIL),
-        whole("works", BARRIER),
+        whole("works", BARRIER, kind="building site"),
+        banks(paths),
+        *(
+            pieces(own, own.geometry, surface, kind=PRIVATE)
+            for own, surface in _private(areas, of["parks"])
+        ),
         whole("yards", SHARED),
         whole("parks", GREEN),
         whole("squares", PAVEMENT),
         nameless(gaps_in(cutting, _BETWEEN_TRACKS), RAIL),
     ]
+
+
+def _private(
+    areas: gpd.GeoDataFrame, parks: gpd.GeoDataFrame
+) -> list[tuple[gpd.GeoDataFrame, str]]:
+    """Grounds that are not public, with the surface that they are taken to have."""
+    grounds = np.any(
+        [tag(areas, key) != "" for key in ("landuse", "leisure", "amenity", "highway")], 0
+    )
+    shut = grounds & ~is_open(areas) | areas.index.isin(_tagged(areas, _NOT_PUBLIC).index)
+    own = areas[shut & (areas[LEVEL] == 0) & ~has_tag(areas, "building")]
+    green = own.index.isin(parks.index)
+    return [(own[green], GREEN), (own[~green], SHARED)]
 
 
 def _closed_as_areas(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

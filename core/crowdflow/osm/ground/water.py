@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from ...computing.polygons import less, polygons_of
-from ...site.surfaces import LEVEL, WATER
-from ..tags import has_tag, number_tag, tag
+from ...site.surfaces import FOUNTAIN, LEVEL, WATER
+from ..tags import has_tag, tag, width_tag
 from .pieces import nearby, pieces, strips
 
 _WIDTHS = {"river": 12.0, "canal": 8.0, "stream": 2.0, "drain": 1.0, "ditch": 1.0}
@@ -26,7 +26,9 @@ def pools(areas: gpd.GeoDataFrame) -> pd.DataFrame:
         | (tag(areas, "leisure") == "swimming_pool")
     )
     own = areas[wet & (areas[LEVEL] == 0) & ~has_tag(areas, "covered")]
-    return pieces(own, own.geometry, WATER)
+    small = (tag(own, "amenity") == "fountain") | (tag(own, "leisure") == "swimming_pool")
+    small |= tag(own, "water").isin(("fountain", "reflecting_pool", "pond", "basin", "reservoir"))
+    return pieces(own, own.geometry, WATER, kind=np.where(small, FOUNTAIN, None))
 
 
 def beside_paths(water: pd.DataFrame, ways: gpd.GeoDataFrame) -> pd.DataFrame:
@@ -41,7 +43,7 @@ def streams(lines: gpd.GeoDataFrame) -> pd.DataFrame:
     """Centre lines at their width. An extract often lacks the banks of a long river."""
     own = lines[tag(lines, "waterway").isin(_WIDTHS) & (lines[LEVEL] == 0)]
     own = own[~has_tag(own, "covered")]
-    usual, stated = tag(own, "waterway").map(_WIDTHS).to_numpy(float), number_tag(own, "width")
+    usual, stated = tag(own, "waterway").map(_WIDTHS).to_numpy(float), width_tag(own)
     return pieces(own, strips(own.geometry, np.where(stated > 0, stated, usual) / 2), WATER)
 
 
