@@ -102,6 +102,7 @@ bench: setup
 	$(PYTHON) benchmarks/bench.py $(ONLY)
 
 validate: setup
+	$(PYTHON) -m pip install --quiet --editable '.[validate]'
 	$(PYTHON) benchmarks/validate.py $(ONLY)
 
 # The files that are derived from the algorithms' parameters.

@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import QgsFillSymbol, QgsProject, QgsSingleSymbolRenderer, QgsVectorLayer
 
 from .styles.ground import ground
+from .styles.paths import paths
 from .styles.scene import prepare_for_drawing
 from .styles.vectors import plain
 
@@ -15,7 +16,7 @@ CREDIT = "© OpenStreetMap contributors, ODbL"
 SAMPLES = {
     "helsinki": (
         "assess",
-        ("ground", "buildings", "streets", "markets", "stops", "entrances", "area"),
+        ("ground", "buildings", "streets", "paths", "markets", "stops", "entrances", "area"),
     ),
     "office": ("evacuate", ("area", "occupants", "obstacles", "exits")),
     "station": ("simulatequeues", ("itineraries", "area", "obstacles", "facilities")),
@@ -44,10 +45,12 @@ _LOOKS = {
     "ground": ground,
     "entrances": plain("#cc79a7", 0.2),
     "streets": plain("#8c8c8c", 0.25),
+    "paths": paths,
     "markets": plain("#e69f00", 0.0),
     "stops": plain("#0072b2", 0.0),
 }
 _LAYOUTS = {"Gate reversed": "facilities", "Second escalator": "connectors"}
+_HIDDEN = (*_LAYOUTS, "streets")
 _FILLS = {
     "buildings": {"color": "#dedbd6", "outline_color": "#c4c0ba", "outline_width": "0.1"},
     "area": {"style": "no", "outline_color": "#d55e00", "outline_width": "0.5"},
@@ -71,6 +74,6 @@ def add_sample(project: QgsProject, path: Path) -> dict[str, QgsVectorLayer]:
             metadata.setRights([CREDIT])
             layer.setMetadata(metadata)
         project.addMapLayer(layer)
-        project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(name not in _LAYOUTS)
+        project.layerTreeRoot().findLayer(layer).setItemVisibilityChecked(name not in _HIDDEN)
     project.setCrs(layers["area"].crs())
     return layers

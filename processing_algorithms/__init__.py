@@ -49,9 +49,11 @@ from .network.network_integration import NetworkIntegration
 from .network.od_betweenness import OdBetweenness
 from .network.reach import Reach
 from .network.segment_groups import SegmentGroups
+from .prepare.assumptions import Assumptions
 from .prepare.import_osm import ImportOsm
 from .prepare.segment_map import SegmentMap
 from .prepare.setup import Setup
+from .prepare.walking_network import WalkingNetwork
 
 ALGORITHMS = (
     Assess,
@@ -105,5 +107,7 @@ ALGORITHMS = (
     Reach,
     ImportOsm,
     SegmentMap,
+    WalkingNetwork,
+    Assumptions,
     Setup,
 )

@@ -33,6 +33,7 @@ from qgis.PyQt.QtCore import QRectF
 OUTPUTS = {
     "DENSITY": "density.tif",
     "COUNTS": "counts.gpkg",
+    "FLOWS": "flows.gpkg",
     "GATES": "gates.gpkg",
     "PLAN": "plan.gpkg",
 }
@@ -80,15 +81,16 @@ def main(folder: Path, walks: int | None = None) -> None:
     for name, title in (
         ("DENSITY", "Mean density, 17:00"),
         ("COUNTS", "Predicted pedestrians"),
+        ("FLOWS", "People on the paths"),
         ("GATES", "Gates"),
         ("PLAN", "Walls and ground"),
     ):
         made[name].setName(title)
     tree = project.layerTreeRoot()
-    for name in ("COUNTS", "DENSITY", "PLAN", "GATES"):
+    for name in ("COUNTS", "FLOWS", "DENSITY", "PLAN", "GATES"):
         move(made[name].id())
-    for name in ("streets", "markets", "stops", "ground"):
-        tree.findLayer(sample[name].id()).setItemVisibilityChecked(False)
+    for name in ("streets", "paths", "markets", "stops", "ground", "COUNTS"):
+        tree.findLayer({**made, **sample}[name].id()).setItemVisibilityChecked(False)
     view = sample["area"].extent()
     project.viewSettings().setDefaultViewExtent(
         QgsReferencedRectangle(view.buffered(120), project.crs())
@@ -115,7 +117,7 @@ def _draw(
     layout.setName("Map")
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(330, 190))
     panels = (
-        (4, 120, 200, square.buffered(260), ("area", "COUNTS", "buildings")),
+        (4, 120, 200, square.buffered(260), ("area", "FLOWS", "buildings")),
         (127, 130, 50, square.buffered(12), ("area", "PLAN", "DENSITY")),
     )
     for left, width, metres, extent, names in panels:
@@ -140,7 +142,7 @@ def _draw(
     legend.setAutoUpdateModel(False)
     entries = legend.model().rootGroup()
     entries.clear()
-    for name in ("COUNTS", "DENSITY"):
+    for name in ("FLOWS", "DENSITY"):
         node = entries.addLayer(layers[name])
     QgsMapLayerLegendUtils.setLegendNodeOrder(
         node, range(1, len(legend.model().layerLegendNodes(node)))

@@ -40,6 +40,7 @@ def main() -> None:
     near = osm.within(gpd.GeoSeries([SQUARE], crs=CRS).to_crs(osm.streets.crs)[0].buffer(200))
     layers = {
         "streets": osm.streets,
+        "paths": osm.paths,
         "buildings": osm.buildings,
         "markets": osm.markets,
         "stops": osm.stops,

@@ -13,6 +13,7 @@ from .counts.predictors import predictors
 from .counts.training import train_count_model
 from .demand.desire_lines import desire_lines
 from .demand.od_matrix import od_matrix
+from .demand.works.building import walking_network
 from .errors import CrowdflowWarning, InputError
 from .feedback import Feedback
 from .help.docstrings import complete as _complete_help
@@ -112,6 +113,7 @@ __all__ = [
     "simulate_queues",
     "train_count_model",
     "visibility",
+    "walking_network",
     "walls_from_cad",
     "write_report",
 ]

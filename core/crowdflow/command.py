@@ -23,6 +23,7 @@ _NEEDED = ("streets", "area")
 _OPTIONAL = (
     *("markets", "buildings", "plots", "transit", "unlinks"),
     *("obstacles", "entrances", "ground", "local_counts"),
+    *("paths", "connectors"),
 )
 _WITH_OSM = ("area", "obstacles", "local_counts")
 _OPTIONS = {
@@ -30,7 +31,10 @@ _OPTIONS = {
     "duration": (float, "the period in which people set out, in seconds (900)"),
     "seed": (int, "the same seed gives the same result (1)"),
     "replications": (int, "the number of runs, each with the next seed (1)"),
-    "count_model": (str, "stockholm, melbourne, pooled, or a model file (stockholm)"),
+    "count_model": (
+        str,
+        "pooled, which suits most places; melbourne, stockholm or a model file (stockholm)",
+    ),
     "count_field": (str, "the field of the local counts that holds the number of people"),
     "hours": (str, "the hours in which the local counts were taken, such as 7-19 (the whole day)"),
     "cap": (
@@ -44,6 +48,7 @@ _OPTIONS = {
         str,
         "how many times longer a walk feels on each surface than on a pavement, such as 'green:3'",
     ),
+    "assumptions": (str, "a table of name and value, to change what a walk is assumed to cost"),
     "margin": (
         float,
         "how far outside the area people enter, in metres (30 with ground, otherwise 0)",
@@ -80,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _check_layers(options, parser)
     try:
         if is_sample:
-            more = ("ground", "entrances") if options.pop("with_ground", False) else ()
+            more = ("paths", "ground", "entrances") if options.pop("with_ground", False) else ()
             options.update(
                 dict.fromkeys((*_NEEDED, "markets", "buildings", *more), str(sample_file()))
             )
@@ -122,7 +127,9 @@ def _parser() -> argparse.ArgumentParser:
                     help=hint,
                 )
         else:
-            command.add_argument("--with-ground", action="store_true", help="and its entrances")
+            command.add_argument(
+                "--with-ground", action="store_true", help="and its entrances and paths"
+            )
         hint = f"a folder for {', '.join(_FILES)} and, with ground, {_MAP} (%(default)s)"
         command.add_argument("--out", type=Path, default=Path("crowdflow-results"), help=hint)
         for option, (kind, hint) in _OPTIONS.items():
@@ -177,7 +184,17 @@ def _write(
     report: Path,
     picture: Path | None = None,
 ) -> None:
-    names = ("counts", "gates", "od", "desire_lines", "people", "plan", "ground", "entrances")
+    names: tuple[str, ...] = (
+        "counts",
+        "gates",
+        "od",
+        "desire_lines",
+        "people",
+        "plan",
+        "ground",
+        "entrances",
+    )
+    names += ("flows",) * ("Paths" in result.settings)
     write_layers(layers, {name: getattr(result, name) for name in names if hasattr(result, name)})
     result.density.write(density)
     result.visits.write(visits)

@@ -26,7 +26,7 @@ def street_changes(unit: str = "") -> Style:
         sizes = sorted(abs(value) for value in numbers_in(layer, "change") if value)
         classes = change_classes(sizes[int(0.99 * len(sizes))] if sizes else 0.0, unit)
         root = QgsRuleBasedRenderer.Rule(None)
-        for group in _by_alternative(layer, root):
+        for group in by_alternative(layer, root):
             conditions = ["change IS NOT NULL"] * len(classes)
             for place, (limit, _, _) in enumerate(classes[:-1]):
                 conditions[place] += f" AND change <= {limit}"
@@ -53,7 +53,7 @@ def street_changes(unit: str = "") -> Style:
 def gains(layer: QgsVectorLayer, _added: list[str]) -> None:
     """Blue places save time, and red ones lose it."""
     root = QgsRuleBasedRenderer.Rule(None)
-    for group in _by_alternative(layer, root):
+    for group in by_alternative(layer, root):
         for condition, label, colour, size in _GAINS:
             symbol = QgsMarkerSymbol.createSimple(
                 {"color": colour, "size": str(size), "outline_style": "no"}
@@ -62,7 +62,7 @@ def gains(layer: QgsVectorLayer, _added: list[str]) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
-def _by_alternative(
+def by_alternative(
     layer: QgsVectorLayer, root: QgsRuleBasedRenderer.Rule
 ) -> list[QgsRuleBasedRenderer.Rule]:
     index = layer.fields().lookupField("alternative")

@@ -5,6 +5,7 @@ from ..framework.algorithm import Algorithm
 from ..framework.inputs import Choice, Number, Switch, Text
 from ..framework.outputs import Features
 from ..network import parameters as network
+from ..prepare.parameters import ASSUMPTIONS
 from . import parameters as access
 
 
@@ -22,14 +23,18 @@ class Catchments(Algorithm):
     TITLE = "Catchments (walking isochrones)"
     FUNCTION = "catchments"
     INPUTS = (
-        network.STREETS,
+        access.STREETS,
         access.ORIGINS,
         Text("RADII", "Radii", "One or several radii, in metres or minutes.", "400,800"),
         Choice(
             "RADIUS_TYPE",
             "Radius type",
-            "Walking times use 1.3 m/s on flat streets, and lower speeds on steps and slopes.",
-            {kind: network.DISTANCES[kind] for kind in ("walking", "minutes")},
+            "Walking times use 1.3 m/s on flat streets, and lower speeds on steps and slopes. A "
+            "perceived distance also counts turns, traffic, climbs and roads to cross.",
+            {
+                **{kind: network.DISTANCES[kind] for kind in ("walking", "minutes")},
+                "perceived": "Perceived distance (m)",
+            },
         ),
         network.ATTRACTIONS.if_given(),
         network.ATTRACTION_WEIGHT,
@@ -48,6 +53,7 @@ class Catchments(Algorithm):
             advanced=True,
         ),
         *network.PACE,
+        ASSUMPTIONS,
     )
     OUTPUTS = (
         Features(

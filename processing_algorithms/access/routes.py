@@ -8,7 +8,8 @@ from . import parameters as access
 class Routes(Algorithm):
     """Draws the walking route from each origin to its nearest destinations, or to all of them.
 
-    You can choose the shortest route, the quickest, or the one that turns least.
+    You can choose the shortest route, the quickest, the one that turns least, or the one that feels
+    shortest.
     """
 
     TITLE = "Walking routes as lines"

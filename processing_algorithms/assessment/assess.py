@@ -9,8 +9,8 @@ class Assess(Algorithm):
 
     It runs 'Estimate counts', 'OD matrix' and 'Simulate'. If you can, load streets, markets and
     stops for 2 km around the area. Draw the area so that streets cross its edge. Also give the
-    ground and the entrances from 'Import OpenStreetMap'. Without the ground, people walk on the
-    roads.
+    paths, the ground and the entrances from 'Import OpenStreetMap'. Without the ground, people walk
+    on the roads.
 
     The numbers of people are a model's estimate. Read the warnings in the report. Add a few local
     counts before you base a decision on absolute numbers.
@@ -20,6 +20,10 @@ class Assess(Algorithm):
     FUNCTION = "assess"
     INPUTS = (
         *chain.PLACE,
+        chain.PATHS.explained(
+            "The walking network, from 'Import OpenStreetMap' or 'Walking network'. With it, trips "
+            "on that network decide which gates people walk between."
+        ),
         counts.PLOTS.folded_away(),
         counts.TRANSIT,
         *chain.COUNTED,
@@ -44,4 +48,5 @@ class Assess(Algorithm):
         crowds.trajectories(False),
         crowds.desire_lines(None),
         crowds.WALKABLE_AREA,
+        chain.flows(False),
     )

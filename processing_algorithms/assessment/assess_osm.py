@@ -35,6 +35,7 @@ class AssessOsm(Algorithm):
                 Number("CAP", crowds.CAP.title, crowds.CAP.text, 47_000.0),
                 *counts.PROFILE,
                 crowds.POPULATION,
+                prepare.ASSUMPTIONS,
                 crowds.SURFACE_WEIGHTS,
                 Number("MARGIN", crowds.MARGIN.title, crowds.ABOUT_THE_MARGIN, 30.0),
                 crowds.ELEVATION,
@@ -58,4 +59,5 @@ class AssessOsm(Algorithm):
         crowds.people(None),
         crowds.trajectories(None),
         crowds.WALKABLE_AREA,
+        chain.flows(None),
     )

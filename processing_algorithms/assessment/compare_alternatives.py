@@ -9,6 +9,7 @@ from ..framework.layer_inputs import Changes
 from ..framework.outputs import Features, RasterFolder
 from ..framework.run import ALL_FIELDS
 from ..judgement.parameters import BOTTLENECK_STYLE
+from ..prepare import parameters as prepare
 from . import parameters as chain
 
 
@@ -20,6 +21,9 @@ class CompareAlternatives(Algorithm):
     the layer. Layers with the same name form one alternative. One layer can also hold several
     alternatives, if it has their names in a field 'alternative'.
 
+    The score is the perceived time of the trips on the walking network, whichever layer a change is
+    drawn in. A study area is optional. It is simulated, to add the time that is lost in crowds.
+
     The report shows who gains and who loses. It also shows how sure the ranking is, given the
     errors in the counts and the randomness of the simulation. If an alternative fails, it is listed
     with the reason, and the others keep their results.
@@ -28,7 +32,13 @@ class CompareAlternatives(Algorithm):
     TITLE = "Compare alternatives"
     FUNCTION = "compare_alternatives"
     INPUTS = (
-        *chain.PLACE,
+        *chain.PLACE[:3],
+        crowds.AREA.if_given().explained(
+            "A place to simulate, which adds the time that is lost in crowds there. Without it, "
+            "the ranking takes only seconds."
+        ),
+        crowds.GROUND,
+        chain.PATHS,
         counts.TRANSIT,
         *chain.COUNTED,
         Changes(
@@ -38,13 +48,14 @@ class CompareAlternatives(Algorithm):
             "it. A line without a class or a speed limit is a footway. It is 4 m wide, unless it "
             "has a field 'width'.",
             LINES,
-            (*chain.STREET_FIELDS, "width"),
+            (*chain.STREET_FIELDS, *prepare.ROAD_FIELDS, *prepare.PATH_FIELDS),
         ),
         Changes(
             "CLOSED_STREETS",
             "Alternatives: closed streets",
             "Mark each street to close with a point on it, a line along or across it, or a "
-            "polygon around it.",
+            "polygon around it. If you give the paths, a mark on one pavement or crossing closes "
+            "only that.",
             ANY_GEOMETRY,
         ),
         Changes(
@@ -75,7 +86,8 @@ class CompareAlternatives(Algorithm):
         Changes(
             "NEW_OBSTACLES",
             "Alternatives: new obstacles",
-            "Polygons or lines for new obstacles in the study area, such as a kiosk or a fence.",
+            "Polygons or lines for new obstacles, such as a kiosk or a fence. People go round "
+            "them. One that leaves no room closes its path.",
             ANY_GEOMETRY,
         ),
         *(
@@ -182,5 +194,10 @@ class CompareAlternatives(Algorithm):
             POINTS,
             wanted=False,
             style=gains,
+        ),
+        chain.flows(
+            False,
+            " It has the lines of the base and of each alternative, with the fields alternative, "
+            "status (kept, new or removed) and change.",
         ),
     )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
 from ...crowd_qgis_plugin.styles.order import under_rasters
+from ...crowd_qgis_plugin.styles.paths import flows as flow_style
+from ..buildings.parameters import CONNECTORS
 from ..counts import parameters as counts
 from ..crowds import parameters as crowds
 from ..framework.layer_inputs import Layer
@@ -34,14 +36,26 @@ PLACE = (
     crowds.AREA,
     crowds.GROUND,
 )
+PATHS = Layer(
+    "PATHS",
+    "Paths",
+    "The walking network, from 'Import OpenStreetMap' or 'Walking network'. If blank, one is made "
+    "from the streets and the ground.",
+    LINES,
+    fields=prepare.PATH_FIELDS,
+    optional=True,
+)
 LOCAL_COUNTS, COUNT_FIELD, *_HOURS = counts.local_counts("LOCAL_COUNTS")
 COUNTED = (LOCAL_COUNTS, COUNT_FIELD, *(description.folded_away() for description in _HOURS))
 _MODEL, _MODEL_FILE = counts.chain_model()
 _MODEL.default = "pooled"
 FOR_TRIPS = (
+    PATHS,
     counts.TRANSIT,
     *COUNTED,
     *(own.folded_away() for own in (_MODEL, _MODEL_FILE, prepare.UNLINKS, crowds.SEED)),
+    crowds.ELEVATION,
+    prepare.ASSUMPTIONS,
 )
 DETAILS = tuple(
     description.folded_away()
@@ -49,6 +63,8 @@ DETAILS = tuple(
         prepare.UNLINKS,
         crowds.OBSTACLES,
         crowds.ENTRANCES,
+        CONNECTORS,
+        prepare.ASSUMPTIONS,
         crowds.SURFACE_WEIGHTS,
         crowds.MARGIN.offering(30.0),
         crowds.ELEVATION,
@@ -76,6 +92,12 @@ def predicted(wanted: bool | None, extends: tuple[str, ...]) -> Features:
         wanted=wanted,
         style=under_rasters(counts.PEOPLE_A_DAY),
     )
+
+
+def flows(wanted: bool | None, more: str = "") -> Features:
+    text = f"The paths, with the people a day on each pavement, path and crossing (ped_day).{more}"
+    style = under_rasters(flow_style)
+    return Features("FLOWS", "People on the paths", text, LINES, wanted=wanted, style=style)
 
 
 def report(text: str) -> Document:

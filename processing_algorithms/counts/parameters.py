@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from ...crowd_qgis_plugin.compatibility import LINES, POINTS
 from ...crowd_qgis_plugin.styles.vectors import graduated, plain
-from ..framework.inputs import Choice, Field, File, Input, Number, Switch, Text
+from ..framework.inputs import Choice, Field, File, Input, NamedChoice, Number, Switch, Text
 from ..framework.layer_inputs import Layer, Table
 from ..framework.outputs import Features
 from ..framework.run import ALL_FIELDS
+from ..prepare.parameters import CLASS_FIELDS, SPEED_FIELDS
 
-SPEED_FIELDS = ("SpeedLim", "maxspeed", "speed_limit")
-CLASS_FIELDS = ("RoadClass", "highway", "fclass", "road_type")
 TALLY_FIELDS = ("kind", "hours", "bearing")
 STREET_FIELDS = (
     *SPEED_FIELDS,
@@ -176,7 +175,7 @@ def model(argument: str, *, pooled: bool = False) -> tuple[Choice, File]:
     if pooled:
         bundled["pooled"] = "Pooled over nine cities (needs only streets)"
     return (
-        Choice(
+        NamedChoice(
             "MODEL",
             "Count model",
             "A model that comes with Crowdflow. Expect large errors in any other city than its "

@@ -32,7 +32,7 @@ class OdMatrix(Algorithm):
             "The output of 'Predict counts'.",
             LINES,
             argument="streets",
-            fields=("ped_day", "ped_flag", *prepare.LEVEL_FIELDS),
+            fields=("ped_day", "ped_flag", "name", *prepare.LEVEL_FIELDS),
         ),
         crowds.AREA,
         Layer(

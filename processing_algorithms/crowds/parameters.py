@@ -37,7 +37,7 @@ GROUND = Layer(
     "barrier. Without this layer, people also walk on roads and water.",
     POLYGONS,
     LINES,
-    fields=("surface", "level", "traffic", "weight", "cycle", "green", "width", "name"),
+    fields=("surface", "level", "traffic", "weight", "cycle", "green", "width", "name", "kind"),
     optional=True,
 )
 SURFACE_WEIGHTS = Text(
@@ -224,9 +224,9 @@ TERRAIN = (
 
 def gates(wanted: bool | None) -> Features:
     text = (
-        "Where people enter and leave. Fields: gate (its name), width (m), ped_day, wanted (the "
-        "people that the count predicts in the period, both ways) and matched (those who got a "
-        "trip). You can edit this layer."
+        "Where people enter and leave. Fields: gate (its id), width (m), ped_day, wanted (the "
+        "people that the count predicts in the period, both ways), matched (those who got a "
+        "trip) and name (of its street). You can edit this layer."
     )
     return Features(
         "GATES", "Gates", text, LINES, wanted=wanted, style=plain("#0072b2", 1.2, "gate")

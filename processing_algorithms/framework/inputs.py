@@ -55,6 +55,12 @@ class Input:
         twin.advanced = True
         return twin
 
+    def explained(self, text: str) -> Input:
+        """The same input, with other help."""
+        twin = copy.copy(self)
+        twin.text = text
+        return twin
+
     def offering(self, value: object) -> Input:
         """The same input, with a value that the dialog starts on. Scripts keep the default."""
         twin = copy.copy(self)
@@ -144,6 +150,14 @@ class Choice(Input):
 
     def _value(self, run: Run) -> object:
         return list(self.choices)[run.value(run.algorithm.parameterAsEnum, self.name)]
+
+
+class NamedChoice(Choice):
+    """The engine can tell a default that was chosen from one that was left out."""
+
+    def hand_over(self, run: Run) -> None:
+        if run.parameters.get(self.name) is not None:
+            super().hand_over(run)
 
 
 class File(Input):

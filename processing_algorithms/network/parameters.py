@@ -7,7 +7,7 @@ from ...crowd_qgis_plugin.styles.vectors import graduated
 from ..framework.inputs import Choice, Field, Input, Number, RasterFile, Switch, Text
 from ..framework.layer_inputs import Layer
 from ..framework.outputs import Features
-from ..prepare.parameters import LEVEL_FIELDS
+from ..prepare.parameters import CLASS_FIELDS, LEVEL_FIELDS
 
 DISTANCES = {
     "walking": "Walking distance (m)",
@@ -24,7 +24,7 @@ STREETS = Layer(
     "the result.",
     LINES,
     argument="streets",
-    fields=(*LEVEL_FIELDS, "RoadClass", "highway", "fclass", "road_type"),
+    fields=(*LEVEL_FIELDS, *CLASS_FIELDS, "kind", "control", "level"),
 )
 ATTRACTIONS = Layer(
     "ATTRACTIONS",

@@ -8,11 +8,14 @@ from . import parameters as prepare
 
 
 class ImportOsm(Algorithm):
-    """Reads streets, buildings, shops, stops and the ground from an OpenStreetMap file.
+    """Reads streets, paths, buildings, shops, stops and the ground from an OpenStreetMap file.
 
     The count models expect one centre line for each street. So by default, pavements, crossings and
     second carriageways are merged into their street, and the paths that led to them are linked to
     that street. Lines are added across squares that are mapped only as areas.
+
+    The paths are the walking network. They keep every way as it is mapped, and have a pavement on
+    each side of a through road. Use them for routes, catchments, comparisons and proposals.
 
     The ground holds carriageways, pavements, crossings, lawns, water, rails, fences and passages.
     Unmapped widths, signal times and the people a day at entrances are assumptions. Edit them where
@@ -88,9 +91,11 @@ class ImportOsm(Algorithm):
             "CONNECTORS",
             "Stairs, ramps, escalators and lifts",
             "The steps, ramps, escalators and lifts that join the levels of the ground. Fields: "
-            "type, from_level, to_level and width (m).",
+            "type, from_level, to_level, width (m), and direction, which is 'unknown' for an "
+            "escalator that may run either way.",
             LINES,
             wanted=False,
             style=scene.connectors,
         ),
+        prepare.paths("PATHS", False),
     )

@@ -12,6 +12,7 @@ from runs import TEMPORARY, grid, memory, native, opened, run
 
 WITHOUT_LAYERS = {
     "setup",
+    "assumptions",
     "newscene",
     "wallsfromcad",
     "importosm",
@@ -149,6 +150,10 @@ def jobs():
         "isovists": {"POINTS": occupants, "OBSTACLES": kiosk, "VIEW_DISTANCE": 40},
         "visibility": {**floor, "CELL_SIZE": 2.5},
         "proposelinks": {"STREETS": streets(), "CANDIDATES": short_cuts, "BUDGET": 250},
+        "walkingnetwork": {
+            "STREETS": streets(highway="primary"),
+            "GROUND": rectangle(148, 90, 152, 110, surface=["crossing"]),
+        },
         "criticallinks": {"STREETS": streets(), "COUNT": 2},
         "assess": place,
         "comparealternatives": {**place, "NEW_MARKETS": [shops], "REPLICATIONS": 2},

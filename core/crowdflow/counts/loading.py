@@ -12,6 +12,17 @@ POOLED = "pooled"
 AnyModelSource = Union[ModelSource, PooledModel]
 
 
+class _Unnamed(str):
+    """The default, which can be told from the same model when it is asked for."""
+
+
+UNNAMED = _Unnamed("stockholm")
+
+
+def is_unnamed(source: object) -> bool:
+    return isinstance(source, _Unnamed)
+
+
 def load_any_model(model: AnyModelSource) -> CountModel | PooledModel:
     """Read a model file, or a bundled model: ``stockholm``, ``melbourne`` or ``pooled``."""
     if isinstance(model, (CountModel, PooledModel)):

@@ -26,6 +26,7 @@ class Entrances(NamedTuple):
     lines: np.ndarray
     daily: np.ndarray
     kinds: np.ndarray
+    titles: list[str]
 
 
 def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedback) -> Entrances:
@@ -84,4 +85,5 @@ def read_entrances(doors: Layer, site: Site, taken: list[str], feedback: Feedbac
     lines[kind == POLYGONS] = shapely.boundary(lines[kind == POLYGONS])
     lines[kind < LINES] = shapely.boundary(shapely.buffer(lines[kind < LINES], 1.0, quad_segs=4))
     kinds = optional_texts(doors, "kind") if level.ground else [""] * len(flows)
-    return Entrances(names, lines, flows[used], np.array(kinds, object)[used])
+    titles = np.array(optional_texts(doors, "name"), object)[used].tolist()
+    return Entrances(names, lines, flows[used], np.array(kinds, object)[used], titles)

@@ -38,6 +38,12 @@ class Gates(NamedTuple):
         streets, first = np.unique(street, return_index=True)
         return np.bincount(gate[first], most[streets], len(self.shapes))
 
+    def street_names(self, names: np.ndarray) -> list[str]:
+        """From the name of each crossing that has a gate."""
+        gate = self.gate_of[self.gate_of >= 0]
+        own = (filter(None, names[gate == number]) for number in range(len(self.shapes)))
+        return [" / ".join(dict.fromkeys(found)) for found in own]
+
 
 def place_gates(
     segments: Segments,
@@ -53,8 +59,18 @@ def place_gates(
     People from the first two come in by entrances, so they need no warning if the site has those.
     """
     layer, rows, level = segments.layer, segments.row[crossings.segment], site.walked
-    below = find_levels(layer.frame, layer.label, feedback)[rows] < 0
-    below &= not below.all()
+    height = find_levels(layer.frame, layer.label, feedback)[rows]
+    below = (height < 0) & (height >= 0).any()
+    if (height > 0).any() and level.ground is None:
+        feedback.warn(
+            Caution(
+                "{layer} has bridges that cross the edge of the area ({features}). Without a "
+                "ground layer, their people are put on the ground. If a bridge only passes over "
+                "the area, remove it from the streets, or give the ground.",
+                layer=layer.label,
+                features=layer.features(np.unique(rows[height > 0])),
+            )
+        )
     unbuilt = level.space
     if level.ground:
         unbuilt = Walkable(unbuilt.outline, unbuilt.outline.difference(level.built))

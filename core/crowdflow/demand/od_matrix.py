@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -12,6 +13,7 @@ import shapely
 from ..counts.profiles import hourly_shares
 from ..errors import InputError, NoOneWalksError, check_number
 from ..feedback import Feedback, Stage
+from ..inputs.features import optional_texts
 from ..inputs.fields import (
     COUNT,
     DESTINATION,
@@ -144,7 +146,9 @@ def find_demand(
     period: Period,
     rules: GateRules,
     feedback: Feedback,
+    trips: Callable[[Site, np.ndarray, Feedback], np.ndarray] | None = None,
 ) -> Demand:
+    """``trips`` gives those between the gates. Without it, least-angle routes pair them."""
     share = period.share_of_the_day(feedback)
     if period.duration > 3600:
         feedback.warn(
@@ -163,23 +167,27 @@ def find_demand(
     rows = segments.row[crossings.segment[gates.gate_of >= 0]]
     daily = gates.flows(_daily(segments.layer, rows, rules.count_field, rules.cap, feedback))
     names, shapes = [f"G{number}" for number in range(1, len(daily) + 1)], gates.shapes
-    seed = through_routes(segments, crossings, gates.gate_of, rules.route_radius, feedback)
+    streets = gates.street_names(np.array(optional_texts(segments.layer, "name"), object)[rows])
+    if trips is None:
+        seed = through_routes(segments, crossings, gates.gate_of, rules.route_radius, feedback)
+    else:
+        seed = trips(site, shapes, feedback)
 
     if layer is not None:
         doors = read_entrances(layer, site, names, feedback)
         seed = _with_entrances(seed, daily, doors)
         names, shapes = names + doors.names, np.concatenate([shapes, doors.lines])
-        daily = np.concatenate([daily, doors.daily])
+        daily, streets = np.concatenate([daily, doors.daily]), streets + doors.titles
     expected = balance(
         _walkable_pairs(seed + seed.T, shapes, names, site, feedback), daily * share / 2
     )
     # The nearest whole table would give all of the many small flows of shops to the busiest pairs.
-    trips = (
+    people = (
         draw_whole_people(expected, OWN_SEED)
         if site.walked.ground
         else round_keeping_totals(expected)
     )
-    matched = trips.sum(axis=0) + trips.sum(axis=1)
+    matched = people.sum(axis=0) + people.sum(axis=1)
     _report_fit(names, daily * share, expected, matched, site.area, feedback)
 
     width = np.where(shapely.get_dimensions(shapes) == LINES, shapely.length(shapes), np.nan)
@@ -189,12 +197,13 @@ def find_demand(
         PED_DAY: daily,
         "wanted": daily * share,
         "matched": matched,
+        "name": [name or None for name in streets],
     }
     gate_layer = segments.layer.in_own_crs(columns, shapes)
     return Demand(
         gate_layer,
-        _long(trips, names),
-        _long(np.where(trips > 0, expected, expected.round(6)), names),
+        _long(people, names),
+        _long(np.where(people > 0, expected, expected.round(6)), names),
     )
 
 

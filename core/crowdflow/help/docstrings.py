@@ -31,6 +31,7 @@ _TYPES = {
     r"\b(gpd|pd|np)\.": "",
     r"(str \| )?os\.PathLike": "path",
     r"\bRadii\b": "list of float | str",
+    r"\bAssumptionSource\b": "DataFrame | path | dict | None",
     r"\bTableSource\b": "DataFrame | str | path",
     r"\bRasterSource\b": "Raster | path",
     r"\b(Any)?ModelSource\b": "str | path | count model",

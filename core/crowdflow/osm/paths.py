@@ -218,8 +218,8 @@ def _report_unknown(lines: gpd.GeoDataFrame, points: gpd.GeoDataFrame, feedback:
     if left_out := unknown(lines[~joins_up(lines)], "highway", _KNOWN_WAYS):
         feedback.warn(
             Caution(
-                "These kinds of way are not known, and are not in the paths: {tags}. If people walk "
-                "there, draw them in.",
+                "These kinds of way are not known, and are not in the paths: {tags}. If people "
+                "walk there, draw them in.",
                 tags=some_of(left_out, 8),
             )
         )

@@ -11,6 +11,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 
 from ..errors import InputError
 from ..feedback import Feedback
@@ -23,7 +24,7 @@ ROADS = (
     *("trunk_link", "primary_link", "secondary_link", "tertiary_link"),
     *("unclassified", "residential", "living_street", "pedestrian", "road"),
 )
-PATHS = ("footway", "path", "cycleway", "steps", "track", "bridleway")
+PATHS = ("footway", "path", "cycleway", "steps", "track", "bridleway", "trail")
 _MARKET_AMENITIES = (
     *("restaurant", "cafe", "fast_food", "bar", "pub", "biergarten", "ice_cream", "food_court"),
     *("pharmacy", "bank", "post_office", "marketplace"),
@@ -32,6 +33,7 @@ _ANY_ORDER = {"USE_CUSTOM_INDEXING": "NO"}  # Overpass and JOSM do not sort thei
 BARRED = ("no", "private", "military", "restricted", "emergency")
 DEEPEST = -2
 RAILWAYS = ("rail", "light_rail", "subway", "narrow_gauge", "funicular", "preserved")
+_LONGEST_UNDERPASS = 150.0
 FAST = 70.0
 """From this speed limit, in km/h, a road is no street to walk along or to cross."""
 
@@ -132,7 +134,7 @@ def joins_up(ways: pd.DataFrame) -> pd.Series:
 
 
 def is_walkable(ways: pd.DataFrame, *, deep: bool = False) -> pd.Series:
-    """Streets and paths open to people on foot; not driveways, car parks, tunnels without a
+    """Streets and paths open to people on foot; not driveways, car parks, long tunnels without a
     pavement, or, unless ``deep``, the ways down to deep platforms.
     """
     highway, foot = tag(ways, "highway"), tag(ways, "foot")
@@ -142,6 +144,7 @@ def is_walkable(ways: pd.DataFrame, *, deep: bool = False) -> pd.Series:
         | (tag(ways, "tunnel") == "yes")
         & ~highway.isin((*PATHS, "pedestrian"))
         & ~_has_pavement(ways)
+        & ~_is_underpass(ways)
     )
     far_down = has_tag(ways, "indoor") & (floors_of(ways)[0] < DEEPEST) & (not deep)
     return (
@@ -150,6 +153,13 @@ def is_walkable(ways: pd.DataFrame, *, deep: bool = False) -> pd.Series:
         & ~far_down
         & (~for_cars | foot.isin(WELCOME))
     )
+
+
+def _is_underpass(ways: pd.DataFrame) -> pd.Series:
+    """A short tunnel of an ordinary road, as under a railway."""
+    bare = tag(ways, "sidewalk").isin(("no", "none", "separate"))
+    ordinary = ~tag(ways, "highway").str.contains("trunk|_link|service")
+    return ordinary & ~bare & (shapely.length(np.asarray(ways.geometry)) <= _LONGEST_UNDERPASS)
 
 
 def _has_pavement(ways: pd.DataFrame) -> pd.Series:

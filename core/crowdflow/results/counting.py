@@ -22,7 +22,7 @@ from ..counts.estimation.pooled import PooledModel
 from ..counts.estimation.process import Prior
 from ..counts.estimation.survey import BUILDINGS, MARKETS, TRANSIT
 from ..counts.estimation.tallies import CountFields
-from ..counts.loading import POOLED, AnyModelSource, load_any_model, load_pooled
+from ..counts.loading import POOLED, AnyModelSource, is_unnamed, load_any_model, load_pooled
 from ..counts.model import CountModel
 from ..counts.prediction import predict_counts
 from ..counts.predictors import predictors
@@ -30,12 +30,19 @@ from ..demand.od_matrix import GateRules
 from ..errors import InputError
 from ..feedback import Feedback, Stage
 from ..inputs.fields import PED_DAY, PED_FLAG, with_fields
-from ..messages import Caution, Phrase
+from ..messages import Caution, Phrase, Serious
 from .plan import Plan
 
 _MATCH_DISTANCE = 40.0
 _SLOPE = 0.5  # how far the contrast between streets may differ from an equation's own
 _FITTED_HERE = 0.3  # the error in the level of an equation that was fitted to the user's counts
+
+_NOT_STOCKHOLM = Serious(
+    "No count model was named, so the Stockholm equation is used. Outside Stockholm it is far off: "
+    "4 to 50 times too low in five other cities, and up to 200 times too high in Melbourne. Choose "
+    "the pooled model instead: count_model='pooled' in Python, --count-model pooled on the command "
+    "line, or MODEL=2 in QGIS."
+)
 
 
 class Counted(NamedTuple):
@@ -115,6 +122,8 @@ def read_counting(
             )
         )
         model = POOLED
+    if is_unnamed(model):
+        log.warn(_NOT_STOCKHOLM)
     chosen, tallies = load_any_model(model), own_tallies(counts, fields, log)
     if isinstance(chosen, PooledModel):
         chosen = with_tallies(chosen, tallies, _MATCH_DISTANCE, log)

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import geopandas as gpd
 import shapely
 
+from ..assumptions import AssumptionSource
 from ..computing.polygons import polygons_of
-from ..counts.loading import AnyModelSource, load_any_model
+from ..counts.loading import UNNAMED, AnyModelSource, load_any_model
 from ..counts.model import CountModel
 from ..errors import InputError, check_number
 from ..feedback import Feedback, Stage
 from ..inputs.layers import POLYGONS, checked_layer
 from ..io.tables import TableSource
+from ..messages import Serious
 from ..osm.importing import import_osm
 from ..simulation.runs.replication import Trajectories
 from ..site.site import USUAL_MARGIN, WIDEST_MARGIN
@@ -52,7 +54,7 @@ def assess_osm(
     seed: int = 1,
     *,
     obstacles: gpd.GeoDataFrame | None = None,
-    count_model: AnyModelSource = "stockholm",
+    count_model: AnyModelSource = UNNAMED,
     local_counts: gpd.GeoDataFrame | None = None,
     count_field: str | None = None,
     hours: str | None = None,
@@ -68,6 +70,7 @@ def assess_osm(
     cell_size: float = 1.0,
     trajectories: Trajectories = False,
     scheduler: str | None = None,
+    assumptions: AssumptionSource = None,
     feedback: Feedback | None = None,
 ) -> OsmAssessment:
     """Simulate the pedestrians in an area, from an OpenStreetMap file.
@@ -103,6 +106,7 @@ def assess_osm(
         ]
     layers = {
         "streets": town.streets,
+        "paths": town.paths,
         "buildings": buildings,
         "markets": town.markets,
         "transit": town.stops,
@@ -136,10 +140,12 @@ def assess_osm(
         cell_size=cell_size,
         trajectories=trajectories,
         scheduler=scheduler,
+        assumptions=assumptions,
         feedback=Stage(log, 0.1, 1),
     )
     credit = {"Map data": "© OpenStreetMap contributors, under the ODbL"}
-    parts = {**vars(result), "settings": {**result.settings, **credit}, "warnings": log.warnings}
+    warnings = sorted(log.warnings, key=lambda warning: not isinstance(warning, Serious))
+    parts = {**vars(result), "settings": {**result.settings, **credit}, "warnings": warnings}
     if len(town.buildings) > _TOWN:
         parts["counts"] = result.counts[result.counts.intersects(counted)]
     return OsmAssessment(**parts, ground=place.ground, entrances=place.entrances)

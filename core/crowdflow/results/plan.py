@@ -25,6 +25,8 @@ class Plan(NamedTuple):
     obstacles: gpd.GeoDataFrame | None = None
     entrances: gpd.GeoDataFrame | None = None
     ground: gpd.GeoDataFrame | None = None
+    paths: gpd.GeoDataFrame | None = None
+    connectors: gpd.GeoDataFrame | None = None
     new_ground: tuple[gpd.GeoDataFrame, ...] = ()
 
     @classmethod

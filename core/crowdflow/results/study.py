@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
 
+from ..assumptions import changes_in
 from ..counts.model import CountModel
 from ..counts.profiles import BUNDLED_PROFILES
 from ..demand.od_matrix import Demand, Period, find_demand, street_crossings
@@ -23,25 +23,27 @@ from ..simulation.runs.replication import Runs, Simulation, replicate
 from ..simulation.runs.scene import Scene
 from ..simulation.traffic.simulating import street_traffic
 from ..simulation.traffic.trips import report_arrivals
+from ..site.ground import with_assumed_signals
 from ..site.site import NO_GROUND, Site, SiteLayers, margin_for, read_site
-from ..site.surfaces import SurfaceWeights
+from ..site.surfaces import WEIGHTS, weights_of
 from .counting import Counted, Counting
+from .flows import Flows
 from .plan import Plan, merged
+from .today import Today, Walkers, trips_today
 
 
 @dataclass(frozen=True)
 class Scenery:
     """What the site is like in every plan."""
 
-    area: gpd.GeoDataFrame
+    area: gpd.GeoDataFrame | None
     margin: float | None
-    surface_weights: SurfaceWeights
-    elevation: str | os.PathLike | None
 
 
 @dataclass(frozen=True)
 class Study:
     scenery: Scenery
+    walkers: Walkers
     period: Period
     counting: Counting
     walking: Walking
@@ -51,6 +53,7 @@ class Study:
 
     def site(self, plan: Plan, log: Feedback) -> Site:
         scenery, buildings, furniture = self.scenery, plan.buildings, plan.obstacles
+        figures, weights = self.walkers.assumptions, weights_of(self.walkers.assumptions)
         if plan.ground is None:
             log.warn(Caution("{words}", words=NO_GROUND))
             buildings, furniture = (
@@ -61,11 +64,13 @@ class Study:
             area=scenery.area,
             obstacles=buildings,
             furniture=furniture,
-            ground=plan.ground,
-            new_ground=plan.new_ground,
-            surface_weights=scenery.surface_weights,
+            ground=None if plan.ground is None else with_assumed_signals(plan.ground, figures),
+            new_ground=[with_assumed_signals(own, figures) for own in plan.new_ground],
+            surface_weights={name: own for name, own in weights.items() if own != WEIGHTS[name]},
+            weights_need_ground=False,
+            connectors=plan.connectors,
             margin=margin_for(scenery.margin, plan.ground),
-            elevation=scenery.elevation,
+            elevation=self.walkers.elevation,
         )
         return read_site(drawn, log)
 
@@ -90,11 +95,33 @@ class Study:
     def counted(self, plan: Plan, segments: gpd.GeoDataFrame, log: Feedback) -> Counted:
         return self.counting.counted(plan, segments, self.runs.scheduler, log)
 
-    def demand(self, plan: Plan, site: Site, counts: gpd.GeoDataFrame, log: Feedback) -> Demand:
-        rules = self.counting.gates
+    def today(
+        self, plan: Plan, segments: gpd.GeoDataFrame, counted: Counted, log: Feedback
+    ) -> Today:
+        return trips_today(
+            plan,
+            segments,
+            counted,
+            counting=self.counting,
+            walkers=self.walkers,
+            seed=self.runs.seed,
+            log=log,
+        )
+
+    def demand(
+        self, plan: Plan, site: Site, counts: gpd.GeoDataFrame, flows: Flows | None, log: Feedback
+    ) -> Demand:
+        """Without ``flows``, least-angle routes pair the gates."""
+        counts = counts if flows is None else flows.with_other_paths(counts, site)
         segments = split_layer(checked_layer(counts, "streets", [LINES], log, site.area.crs))
         return find_demand(
-            segments, site, plan.entrances, period=self.period, rules=rules, feedback=log
+            segments,
+            site,
+            plan.entrances,
+            period=self.period,
+            rules=self.counting.gates,
+            feedback=log,
+            trips=None if flows is None else flows.between,
         )
 
     def scene(self, site: Site, demand: Demand, log: Feedback) -> Scene:
@@ -122,9 +149,15 @@ class Study:
         period, counting, runs = self.period, self.counting, self.runs
         bundled = isinstance(period.profile, str) and period.profile in BUNDLED_PROFILES
         last_seed = f" to {runs.seed + replications - 1}" * (replications > 1)
-        return {
+        network = {
             **{r.title(): described(layer) for r, layer in layers.items() if layer is not None},
             **counting.described(),
+            "Changed assumptions": changes_in(self.walkers.assumptions) or "none",
+        }
+        if self.scenery.area is None:
+            return network
+        return {
+            **network,
             "Margin": f"{margin_for(self.scenery.margin, plan.ground):g} m",
             "Period": f"{period.duration:g} s in the hour from {period.hour:02.0f}:00",
             "Daily profile": f"Melbourne, {period.profile}" if bundled else "the user's own",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import geopandas as gpd
 
+from ..assumptions import AssumptionSource, read_assumptions
 from ..counts.estimation.tallies import CountFields
 from ..counts.loading import AnyModelSource
 from ..demand.od_matrix import Period
@@ -15,16 +16,18 @@ from ..feedback import Feedback
 from ..io.tables import TableSource
 from ..simulation.people.model_choice import read_walking
 from ..simulation.runs.replication import Runs, Trajectories
-from ..site.surfaces import SurfaceWeights
+from ..site.surfaces import SurfaceWeights, with_surface_weights
 from .counting import read_counting
 from .plan import Plan
 from .study import Scenery, Study
+from .today import Walkers
 
 
 class StudyOptions(NamedTuple):
     """Each is named as the argument of :func:`assess`."""
 
-    area: gpd.GeoDataFrame
+    area: gpd.GeoDataFrame | None
+    assumptions: AssumptionSource
     margin: float | None
     surface_weights: SurfaceWeights
     elevation: str | os.PathLike | None
@@ -57,12 +60,7 @@ class StudyOptions(NamedTuple):
             count=self.count_field, hours=self.hours, per_hour=self.per_hour, profile=self.profile
         )
         return Study(
-            scenery=Scenery(
-                area=self.area,
-                margin=self.margin,
-                surface_weights=self.surface_weights,
-                elevation=self.elevation,
-            ),
+            scenery=Scenery(area=self.area, margin=self.margin),
             period=Period(hour=self.hour, duration=self.duration, profile=self.profile),
             counting=read_counting(
                 plan,
@@ -72,6 +70,10 @@ class StudyOptions(NamedTuple):
                 fields=fields,
                 default_speed=self.default_speed,
                 cap=self.cap,
+            ),
+            walkers=Walkers(
+                with_surface_weights(read_assumptions(self.assumptions, log), self.surface_weights),
+                self.elevation,
             ),
             walking=read_walking(log, model=self.model, mix=self.population),
             mix=self.population,

@@ -42,6 +42,9 @@ _STEP_DEPTH = 0.4
 _HANDRAILS = 0.2
 """An escalator is this much wider at the hips than its steps."""
 
+UNKNOWN = "unknown"
+"""The ``direction`` of an escalator that may run either way."""
+
 
 @dataclass(frozen=True)
 class Connector:
@@ -90,8 +93,21 @@ def read_connectors(layer: Layer, feedback: Feedback) -> list[Connector]:
     for name in ("type", FROM_LEVEL, TO_LEVEL):
         require_field(layer.frame, name, layer.label, remedy)
     kinds = [_OTHER_WORDS.get(word, word) for word in map(name_key, optional_texts(layer, "type"))]
+    directions = [name_key(text) for text in optional_texts(layer, "direction")]
+    unknown = [n for n, both in enumerate(zip(kinds, directions)) if both == (ESCALATOR, UNKNOWN)]
+    for row in unknown:
+        kinds[row], directions[row] = STAIR, ""
+    if unknown:
+        feedback.warn(
+            Caution(
+                "{layer} has escalators whose direction is unknown ({features}). People walk them "
+                "as stairs, both ways. Set their 'direction' to up or down.",
+                layer=layer.label,
+                features=layer.features(unknown),
+            )
+        )
     ends = [levels_in(layer, name) for name in (FROM_LEVEL, TO_LEVEL)]
-    names, directions = optional_texts(layer, "name"), optional_texts(layer, "direction")
+    names = optional_texts(layer, "name")
     numbers = _numbers(layer, kinds, feedback)
     reserved = np.zeros(len(kinds), bool)
     if find_field(layer.frame, "reserved"):
@@ -116,7 +132,7 @@ def read_connectors(layer: Layer, feedback: Feedback) -> list[Connector]:
                 to_level=TO_LEVEL,
             )
         levels, shape = (ends[0][row][0], ends[1][row][0]), _shape(layer.shapes[row], kind, where)
-        if _runs_backwards(name_key(directions[row]), kind, levels, where):
+        if _runs_backwards(directions[row], kind, levels, where):
             levels, shape = (levels[1], levels[0]), shapely.reverse(shape)
         own = {name: float(values[row]) for name, values in numbers.items() if values[row] >= 0}
         if kind != ESCALATOR and "speed" in own:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..assumptions import USUAL, Assumptions
 from ..computing.polygons import less, polygons_of, shared, sound_polygons
 from ..feedback import Feedback
 from ..inputs.features import (
@@ -19,9 +20,11 @@ from ..inputs.features import (
     whole_levels,
     widths_of,
 )
-from ..inputs.fields import WIDTH, find_field, require_field
+from ..inputs.fields import WIDTH, find_field, parse_numbers, require_field
 from ..inputs.layers import LINES, Layer
+from ..io.values import SECONDS
 from ..messages import NOTHING, Caution, Note, Phrase, joined, some_of
+from ..network.paths.costs import usual_signals
 from .level_field import STREET_LEVEL, levels_in
 from .surfaces import (
     BARRIER,
@@ -196,6 +199,7 @@ def pieces_of(layer: Layer, weights: Mapping[str, float], feedback: Feedback) ->
     own = optional_numbers(layer, WEIGHT, 1, HEAVIEST)
     weight = np.where(np.isnan(own), [weights.get(name, np.inf) for name in kind], own)
     columns = {SURFACE: surface, LEVEL: level, WEIGHT: weight, CYCLE: cycle, GREEN_TIME: green}
+    columns["own_weight"] = own
     return pd.DataFrame({**columns, "shape": _as_polygons(layer, surface, feedback)})
 
 
@@ -278,3 +282,15 @@ def _with_bridges(street: pd.DataFrame, raised: pd.DataFrame) -> pd.DataFrame:
     raised = raised.assign(**{SURFACE: raised[SURFACE].replace(PASSAGE, PAVEMENT)})
     over_roads = over_roads.assign(**{SURFACE: PAVEMENT})
     return pd.concat([street[~on_foot], raised, over_roads, street[on_foot]])
+
+
+def with_assumed_signals(ground: pd.DataFrame, assumptions: Assumptions) -> pd.DataFrame:
+    """A ground layer whose signals have the times that they have on the walking network."""
+    columns = [find_field(ground, name) for name in (CYCLE, GREEN_TIME)]
+    if None in columns or all(assumptions[n] == USUAL[n] for n in ("signal_cycle", "signal_green")):
+        return ground
+    times = [parse_numbers(ground[name], SECONDS)[0] for name in columns]
+    timed, assumed = ~np.isnan(times).any(axis=0), usual_signals(times[0], times[1], assumptions)
+    return ground.assign(
+        **{str(n): ground[n].astype(object).mask(timed, own) for n, own in zip(columns, assumed)}
+    )

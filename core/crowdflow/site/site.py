@@ -55,6 +55,7 @@ class SiteLayers:
     ground: gpd.GeoDataFrame | None = None
     new_ground: Sequence[gpd.GeoDataFrame] = ()  # each covers the ground before it
     surface_weights: SurfaceWeights = None
+    weights_need_ground: bool = True  # False where the walking network uses them too
     margin: float = 0.0
     carriageways: gpd.GeoDataFrame | None = None
     crossings: gpd.GeoDataFrame | None = None
@@ -169,18 +170,18 @@ def read_site(layers: SiteLayers, feedback: Feedback, *, clearance: float = CLEA
     reported, holes = outline_of(area.shapes)
     whole = widened(reported, layers.margin and layers.margin + _BEHIND_THE_GATES)
     outline, drawn = Outline(whole, holes, area.label), _checked(layers, area, feedback)
-    if drawn.ground is None and layers.surface_weights:
+    if drawn.ground is None and layers.surface_weights and layers.weights_need_ground:
         feedback.warn(Caution("The surface weights change nothing without a ground layer."))
     connectors = optional_layer(
         layers.connectors, "connectors", [LINES, POINTS], feedback, area.crs
     )
     field = layers.level_field or (LEVEL if connectors else None)
+    new = [
+        checked_layer(frame, "new ground", [POLYGONS, LINES], feedback, area.crs)
+        for frame in layers.new_ground
+    ]
     if field is None:
         _warn_of_merged_floors(area, feedback)
-        new = [
-            checked_layer(frame, "new ground", [POLYGONS, LINES], feedback, area.crs)
-            for frame in layers.new_ground
-        ]
         ground = ground_of([drawn.ground, *new], whole, weights, feedback)
         level = lay_out(
             drawn, outline, ground, weights=weights, clearance=clearance, feedback=feedback
@@ -195,6 +196,7 @@ def read_site(layers: SiteLayers, feedback: Feedback, *, clearance: float = CLEA
             outline,
             drawn,
             connectors,
+            new_ground=new,
             field=field,
             weights=weights,
             clearance=clearance,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,6 +50,7 @@ def read_storeys(
     drawn: Drawn,
     connectors: Layer | None,
     *,
+    new_ground: Sequence[Layer],
     field: str,
     weights: Mapping[str, float],
     clearance: float,
@@ -66,10 +67,14 @@ def read_storeys(
         )
     outlines = {STREET_LEVEL: street} if outdoors else _floors(area, field, street)
     grounds: dict[int, Ground] = {}
-    if drawn.ground is not None:
-        own = field if find_field(drawn.ground.frame, field) else LEVEL
-        shapes = None if outdoors else {level: o.shape for level, o in outlines.items()}
-        grounds = grounds_by_level(drawn.ground, own, shapes or street.shape, weights, feedback)
+    shapes = None if outdoors else {level: o.shape for level, o in outlines.items()}
+    nearby = (layer for layer in new_ground if shapely.intersects(layer.shapes, street.shape).any())
+    for laid in filter(None, (drawn.ground, *nearby)):
+        own = field if find_field(laid.frame, field) else LEVEL
+        tops = grounds_by_level(laid, own, shapes or street.shape, weights, feedback)
+        grounds |= {
+            n: grounds[n].covered_by(top) if n in grounds else top for n, top in tops.items()
+        }
     if outdoors:
         outlines.update(_decks(grounds, area.label))
 

@@ -56,7 +56,7 @@ SurfaceWeights = Union[str, Mapping[str, float], None]
 
 
 def with_surface_weights(assumptions: Assumptions, given: SurfaceWeights) -> dict[str, float]:
-    """The assumptions, but for the weights in a mapping, or in text such as ``green:3, quiet:5``."""
+    """The assumptions, but for the weights in a mapping, or in text like ``green:3, quiet:5``."""
     if isinstance(given, str):
         given = dict(map(_weight_in, named_numbers(given)))
     own = {name_key(name): weight for name, weight in (given or {}).items()}

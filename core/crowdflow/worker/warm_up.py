@@ -22,6 +22,8 @@ from ..computing.kernel_cache import remove_unusable
 from ..computing.side_by_side import SideBySide
 from ..feedback import Feedback, Unheard
 from ..messages import Caution
+from ..network.paths.detours import shortest_walks
+from ..network.paths.ways import Ways
 from ..simulation.models import MODELS
 from ..simulation.stepping.neighbours import new_neighbours
 from ..simulation.stepping.walkers import WALKER
@@ -72,6 +74,14 @@ def _trips(quiet: Feedback) -> None:
     bend = _layer(shapely.LineString([(0, 0), (300, 0), (300, 30), (0, 30)]))
     crowdflow.propose_links(bend, budget=200, feedback=quiet)
     crowdflow.critical_links(bend, dead_ends=0, feedback=quiet)
+
+
+def _paths(quiet: Feedback) -> None:
+    square = _layer(shapely.box(1, 1, 45, 45), surface=["pavement"])
+    paths = crowdflow.walking_network(_STREETS.assign(highway="primary"), square, feedback=quiet)
+    crowdflow.routes(paths, _POINTS, _POINTS, route="perceived", feedback=quiet)
+    ways = Ways.of_lines(np.array(_ARMS), pd.DataFrame(index=range(3)))
+    shortest_walks(ways, np.ones(3, bool), ways.nodes, np.ones(3))
 
 
 def _models(quiet: Feedback) -> None:
@@ -128,7 +138,7 @@ def _comparison(quiet: Feedback) -> None:
 
 
 _ROUNDS = (
-    (_walking, _stepping, _networks, _trips, _views, _routes),
+    (_walking, _stepping, _networks, _trips, _paths, _views, _routes),
     (_storeys, _models, _comparison),
 )
 """The longest first. The second round builds on the first, and would else compile it again."""

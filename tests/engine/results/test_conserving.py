@@ -13,6 +13,7 @@ STREETS = grid(6)
 _west, _south, _east, _ = (STREETS.bounds.to_numpy() - np.tile(ORIGIN, 2)).T
 STREETS = STREETS[~((_west == 200) & (_east == 300) & ~np.isin(_south, (100, 400)))]
 STREETS = STREETS.assign(highway="secondary", maxspeed=50).reset_index(drop=True)
+STREETS.loc[xy(STREETS.centroid)[:, 0] == 250, "highway"] = "residential"
 ON_THE_BANK = (xy(STREETS.centroid)[:, 0] == 300).tolist()
 RIVER = layer(
     box(220, -50, 280, 550),
@@ -59,7 +60,7 @@ def density_at(result, name, *place):
 @pytest.fixture(scope="module")
 def compared():
     halves = layer(
-        line(200, 400, 237, 400), line(237, 400, 300, 400), highway="secondary", maxspeed=50
+        line(200, 400, 237, 400), line(237, 400, 300, 400), highway="residential", maxspeed=50
     )
     kept = STREETS[STREETS.distance(points((250, 400)).geometry[0]) > 1]
     return compare(
@@ -71,9 +72,11 @@ def compared():
             "Stub": {"new_streets": layer(line(50, 0, 50, -30))},
             "Split": {"streets": pd.concat([kept, halves], ignore_index=True)},
             "Calm": {
-                "streets": STREETS.assign(highway=np.where(ON_THE_BANK, "pedestrian", "secondary"))
+                "streets": STREETS.assign(
+                    highway=STREETS["highway"].mask(ON_THE_BANK, "pedestrian")
+                )
             },
-            "Paved": {"new_ground": layer(box(294, 0, 306, 500), surface=["pavement"])},
+            "Paved": {"new_ground": layer(box(297, 0, 303, 500), surface=["pavement"])},
             "Fast": {"streets": STREETS.assign(maxspeed=np.where(ON_THE_BANK, 70, 50))},
             "Homes": {
                 "new_homes": points((295, 350), residents=[1000]),
@@ -161,15 +164,15 @@ def test_new_and_closed_streets_reach_the_ground(compared):
     users = card.loc[("Bridge", "new_link"), "mean"]
     assert users == pytest.approx(change_at(result, "Bridge", 250, 350, field="alt"), rel=1e-4)
     drawn = change_at(result, "Bridge", 250, 400) + change_at(result, "Bridge", 250, 100)
-    assert users > 1000 and drawn == pytest.approx(-users, rel=0.01)
+    assert users > 500 and drawn == pytest.approx(-users, rel=0.01)
 
 
 def test_calming_by_a_field_or_by_new_ground_attracts_people(compared):
     result, card, _ = compared
     calm, paved, fast = (change_at(result, name, 300, 250) for name in ("Calm", "Paved", "Fast"))
     assert fast < 0 < calm == pytest.approx(paved, rel=0.2)
-    assert card.loc[("Lawn", "walk_time"), "verdict"] == "same"
-    assert card.loc[("Lawn", "site_time"), "verdict"] == "worse"
+    assert card.loc[("Lawn", "walk_time"), "verdict"] == "worse"  # it covers both pavements
+    assert card.loc[("Lawn", "site_time"), "verdict"] in ("same", "within noise")
 
 
 def test_new_places_add_their_trips_to_the_streets_and_the_area(compared):

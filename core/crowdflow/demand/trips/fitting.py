@@ -7,65 +7,93 @@ streets of its route are from their counts. What these trips do not explain stay
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...computing.compiled import hot, on_all_cores
+from ...errors import InputError
 from ...feedback import Feedback, Stage
 from ...messages import Note
-from ...network.links import spatial_order
 from .graph import VIEWS, WalkGraph
-from .trees import Net, Reach, Trees, grow_trees
+from .trees import Reach, Trees, grow_trees
 
-REACH = Reach(usual=500.0, scale=700.0, longest=2000.0)
-
-_ENOUGH, _MOST = 3_000_000, 16_000_000
+_ENOUGH, _MOST = 3_000_000, 14_000_000
 """Branches. A small network gets several trees at each node, and a large one at only some."""
 
 _TOWARDS, _PACKING, _MOST_GROWTH = 4, 5, 1.3
 """More rounds, or faster growth, fit the counts more closely, but with ever shorter trips."""
 
 
+class Counts(NamedTuple):
+    """Each count is of some edges: it is the sum of their people, each times its ``weight``."""
+
+    people: np.ndarray
+    which: np.ndarray  # by edge: its count, or -1
+    weight: np.ndarray  # by edge
+    share: np.ndarray  # by edge: its part of the people of a count, if they spread evenly
+
+    def sums(self, of_edges: np.ndarray) -> np.ndarray:
+        return np.bincount(self.which + 1, of_edges * self.weight, len(self.people) + 1)[1:]
+
+    def shared_out(self, of_counts: np.ndarray) -> np.ndarray:
+        """By edge, so that the sums are these."""
+        scaled = of_counts / np.maximum(self.sums(self.share), 0.25)
+        return np.append(scaled, 0.0)[self.which] * self.share
+
+
 @dataclass(frozen=True)
 class FittedTrips:
-    """``people`` is each edge's count. ``local`` of them walk that edge alone; the rest are in
-    the ``trees``.
+    """``people`` walk each edge. ``local`` of them walk that edge alone; the rest are in the
+    ``trees``.
     """
 
     graph: WalkGraph
-    net: Net
     trees: Trees
     people: np.ndarray
     local: np.ndarray
+    pull: np.ndarray  # by node: how many trips it draws
     ending: np.ndarray  # by node: trips a day that begin or end there
-
-    @property
-    def pull(self) -> np.ndarray:
-        return _pull(self.graph, self.people)
+    felt: float  # the metres of all the walks of a day, as they feel
 
 
-def fit_trips(graph: WalkGraph, people: np.ndarray, feedback: Feedback) -> FittedTrips:
-    """``people`` is a day's count on each edge, in both directions."""
-    net, pull = graph.net(graph.cost * graph.views()), _pull(graph, people)
-    roots = _roots(graph, net, pull, Stage(feedback, 0, 0))
+def fit_trips(graph: WalkGraph, counts: Counts, feedback: Feedback) -> FittedTrips:
+    """The counts are of a day, and in both directions."""
+    counts = counts._replace(share=counts.share * np.isfinite(graph.cost))
+    edges, reach = len(graph.cost), Reach.of(graph.assumptions)
+    # Trips begin and end where people walk.
+    pull = graph.on_nodes(counts.shared_out(counts.people) * graph.length) / 1000
+    if not pull.any():
+        raise InputError(
+            "No street with people lies along the paths. Check that the streets and the paths are "
+            "of the same place, and check the CRS of both."
+        )
+    roots = _roots(graph, pull, reach, Stage(feedback, 0, 0))
     view = np.arange(len(roots)) % VIEWS
-    trees = grow_trees(net, roots, view, pull, REACH, Stage(feedback, 0, 0.4))
+    trees = grow_trees(graph.net, roots, view, pull, reach, Stage(feedback, 0, 0.6))
     send(trees, pull[roots])
-    flow = load(trees, len(people), Stage(feedback, 0.4, 0.4))
+    flow = load(trees, edges, Stage(feedback, 0.6, 0.6))
     rounds = _TOWARDS + _PACKING
     for done in range(rounds):
         # A route that takes its streets' least ratio can put none of them over its count.
-        ratio = np.log(np.maximum(people, 1e-9) / np.maximum(flow, 1e-30))
+        # Nor may one edge, which counts for little in a sum, have more than the whole street.
+        wanted, found = (
+            np.append(own, np.nan)[counts.which] for own in (counts.people, counts.sums(flow))
+        )
+        ratio = np.log(np.maximum(wanted, 1e-9) / np.maximum(np.maximum(found, flow), 1e-9))
         if done >= _TOWARDS:
             ratio = np.minimum(ratio, np.log(_MOST_GROWTH))
-        stage = Stage(feedback, *(0.4 + 0.6 * np.array([done, done + 1]) / rounds))
-        flow = load(trees, len(people), stage, ratio, by_least=done >= _TOWARDS)
-    local, branches = np.maximum(people - flow, 0.0), trees.branches
+        stage = Stage(feedback, *(0.6 + 0.4 * np.array([done, done + 1]) / rounds))
+        flow = load(trees, edges, stage, ratio, by_least=done >= _TOWARDS)
+    local = counts.shared_out(np.maximum(counts.people - counts.sums(flow), 0.0))
+    people, branches = flow + local, trees.branches
     sent = np.add.reduceat(branches["trips"], trees.first[:-1], dtype=float)
     ending = np.bincount(roots, sent, len(pull)) + graph.on_nodes(local)
+    felt = local @ np.where(local > 0, graph.cost, 0.0)
     for first in range(0, len(branches), _ENOUGH):
         part = branches[first : first + _ENOUGH]
         ending += np.bincount(part["node"], part["trips"], len(pull))
+        felt += (part["trips"] * part["cost"]).sum(dtype=float)
     metres = max(people @ graph.length, 1e-9)
     feedback.info(
         Note(
@@ -77,7 +105,7 @@ def fit_trips(graph: WalkGraph, people: np.ndarray, feedback: Feedback) -> Fitte
             share=flow @ graph.length / metres,
         )
     )
-    return FittedTrips(graph, net, trees, people, local, ending)
+    return FittedTrips(graph, trees, people, local, pull, ending, felt)
 
 
 def send(trees: Trees, totals: np.ndarray) -> None:
@@ -95,7 +123,10 @@ def load(
     *,
     by_least: bool = False,
 ) -> np.ndarray:
-    """The trips on each edge; after scaling each by the mean or least ratio along its route."""
+    """The trips on each edge; after scaling each by the mean or least ratio along its route.
+
+    An edge whose ratio is NaN has no say.
+    """
     ratio, largest = np.zeros(edges) if log_ratio is None else log_ratio, np.diff(trees.first).max()
 
     def work(memory: tuple[np.ndarray, np.ndarray], first: int, stop: int) -> None:
@@ -126,24 +157,22 @@ def _load(
         for rank in range(1, len(branches)):
             branch = branches[rank]
             parent, own = branch["parent"], log_ratio[branch["edge"]]
-            so_far[rank] = min(so_far[parent], own) if by_least else so_far[parent] + own
-            steps[rank] = 1.0 if by_least else steps[parent] + 1
-            branch["trips"] *= np.exp(np.float32(so_far[rank] / steps[rank]))
+            so_far[rank], steps[rank] = so_far[parent], steps[parent]
+            if not np.isnan(own):
+                so_far[rank] = min(so_far[parent], own) if by_least else so_far[parent] + own
+                steps[rank] = 1.0 if by_least else steps[parent] + 1
+            if steps[rank]:
+                branch["trips"] *= np.exp(np.float32(so_far[rank] / steps[rank]))
             beyond[rank] = branch["trips"]
         for rank in range(len(branches) - 1, 0, -1):
             flow[branches[rank]["edge"]] += beyond[rank]
             beyond[branches[rank]["parent"]] += beyond[rank]
 
 
-def _pull(graph: WalkGraph, people: np.ndarray) -> np.ndarray:
-    """Trips begin and end where people walk."""
-    return graph.on_nodes(people * graph.length) / 1000
-
-
-def _roots(graph: WalkGraph, net: Net, pull: np.ndarray, feedback: Feedback) -> np.ndarray:
-    nodes = spatial_order(graph.nodes.xy)
+def _roots(graph: WalkGraph, pull: np.ndarray, reach: Reach, feedback: Feedback) -> np.ndarray:
+    nodes = np.flatnonzero(pull)  # which are numbered along a space-filling curve
     trial = nodes[:: max(len(nodes) // 100, 1)].copy()
-    tried = grow_trees(net, trial, np.zeros_like(trial), pull, REACH, feedback)
+    tried = grow_trees(graph.net, trial, np.zeros_like(trial), pull, reach, feedback)
     branches = len(tried.branches) * len(nodes) / len(trial)
     if branches > _MOST:
         return nodes[np.linspace(0, len(nodes) - 1, int(len(nodes) * _MOST / branches)).astype(int)]

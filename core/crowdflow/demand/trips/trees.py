@@ -1,4 +1,4 @@
-"""Trees of best routes: each holds the trips from one node, by one view of the streets."""
+"""Trees of best routes: each holds the trips from one node, by one view of the paths."""
 
 from __future__ import annotations
 
@@ -6,24 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...computing.compiled import hot, inlined, kernel, on_all_cores
+from ...assumptions import Assumptions
+from ...computing.compiled import kernel, on_all_cores
 from ...feedback import Feedback
+from ...network.paths.search import Net, Search, explore_from, forget, new_search
 
-BRANCH = np.dtype([("node", "i4"), ("parent", "i4"), ("edge", "i4"), ("trips", "f4")])
-"""``trips`` end at ``node``. They reach it by ``edge`` from the tree's branch number ``parent``."""
-
-LABEL = np.dtype([("cost", "f8"), ("rank", "i4"), ("parent", "i4"), ("edge", "i4")], align=True)
-_WAITING = np.dtype([("cost", "f8"), ("node", "i8")])
-
-
-class Net(NamedTuple):
-    """Ways ``first[n]`` to ``first[n + 1]`` leave node ``n``. ``costs`` is by view and edge."""
-
-    first: np.ndarray
-    target: np.ndarray
-    edge: np.ndarray
-    costs: np.ndarray
-    length: np.ndarray
+BRANCH = np.dtype(
+    [("node", "i4"), ("parent", "i4"), ("edge", "i4"), ("trips", "f4"), ("cost", "f4")]
+)
+"""``trips`` end at ``node``. They reach it by ``edge`` from the tree's branch number ``parent``. A
+node has further branches, with no trips, if the best routes beyond it pass it on other courses.
+"""
 
 
 class Trees(NamedTuple):
@@ -35,6 +28,14 @@ class Trees(NamedTuple):
     views: np.ndarray
     branches: np.ndarray
 
+    @property
+    def roots(self) -> np.ndarray:
+        return self.branches["node"][self.first[:-1]]
+
+    def reaching(self, nodes: np.ndarray) -> np.ndarray:
+        """The trees that reach any of the nodes where this mask is true."""
+        return np.flatnonzero(_reaching(self, nodes))
+
 
 class Reach(NamedTuple):
     """Metres, as felt. Trips are few below the ``usual`` length, and then thin out by a factor e
@@ -45,21 +46,9 @@ class Reach(NamedTuple):
     scale: float
     longest: float
 
-
-class Search(NamedTuple):
-    """A label's ``parent`` is a place in ``order``. Its ``rank`` is its own, or -1."""
-
-    labels: np.ndarray
-    order: np.ndarray
-    heap: np.ndarray
-    wanted: np.ndarray
-
-
-def new_search(net: Net) -> Search:
-    labels = np.zeros(len(net.first) - 1, LABEL)
-    labels["cost"], labels["rank"] = np.inf, -1
-    heap = np.empty(len(net.target) + 1, _WAITING)
-    return Search(labels, np.empty(len(labels), np.int32), heap, np.zeros(len(labels), np.bool_))
+    @classmethod
+    def of(cls, assumptions: Assumptions) -> Reach:
+        return cls(*(float(assumptions[n]) for n in ("usual_trip", "trip_decay", "longest_trip")))
 
 
 def grow_trees(
@@ -76,7 +65,7 @@ def grow_trees(
     def work(search: Search, first: int, stop: int) -> None:
         parts[first] = _grow(net, search, roots[first:stop], view[first:stop], pull, reach)
 
-    on_all_cores(len(roots), lambda: new_search(net), work, feedback)
+    on_all_cores(len(roots), lambda: new_search(net), work, feedback, 32)
     sizes, branches = (np.concatenate(part) for part in zip(*map(parts.pop, sorted(parts))))
     return Trees(np.concatenate([[0], np.cumsum(sizes)]), view, branches)
 
@@ -91,78 +80,40 @@ def _grow(
     reach: Reach,
 ) -> tuple[np.ndarray, np.ndarray]:
     sizes, branches, used = np.empty(len(roots), np.int64), np.empty(1024, BRANCH), 0
+    labels, place = search.labels, np.empty(len(search.labels), np.int32)
     for tree, root in enumerate(roots):
-        sizes[tree] = settled = explore(net, search, root, view[tree], reach.longest, -1)
+        settled = explore_from(net, search, root, view[tree], reach.longest, -1)
         if used + settled > len(branches):
             larger = np.empty(2 * (used + settled), BRANCH)
             for index in range(used):
                 larger[index] = branches[index]
             branches = larger
-        for rank in range(settled):
-            node, branch = search.order[rank], branches[used + rank]
-            label = search.labels[node]
-            branch["node"], branch["parent"], branch["edge"] = node, label["parent"], label["edge"]
-            short = min(label["cost"] / reach.usual, 1.0) ** 3
-            branch["trips"] = pull[node] * short * np.exp(-label["cost"] / reach.scale)
-        used += settled
-        forget(search, settled)
+        for number in search.order[:settled]:
+            node = labels[number]["node"]
+            place[number] = search.nodes[node]["best"] == number and pull[node] > 0
+        for rank in range(settled - 1, 0, -1):
+            place[labels[search.order[rank]]["parent"]] |= place[search.order[rank]]
+        place[search.order[0]], size = 1, 0
+        for number in search.order[:settled]:
+            if place[number]:
+                label, branch = labels[number], branches[used + size]
+                node, cost = label["node"], label["cost"]
+                branch["node"], branch["edge"], branch["cost"] = node, label["edge"], cost
+                branch["parent"] = place[label["parent"]] if size else -1
+                trips = pull[node] * min(cost / reach.usual, 1.0) ** 3 * np.exp(-cost / reach.scale)
+                branch["trips"] = trips if search.nodes[node]["best"] == number else 0.0
+                place[number], size = size, size + 1
+        sizes[tree], used = size, used + size
+        forget(search)
     return sizes, branches[:used].copy()
 
 
-@hot
-def explore(net: Net, search: Search, root: int, view: int, limit: float, wanted: int) -> int:
-    """Dijkstra's method, up to the limit or until so many wanted nodes are settled."""
-    labels, heap, costs = search.labels, search.heap, net.costs[view]
-    labels[root]["cost"], labels[root]["parent"], labels[root]["edge"] = 0.0, -1, -1
-    _push(heap, 0, 0.0, root)
-    waiting, settled = 1, 0
-    while waiting and wanted:
-        node = _pop(heap, waiting)
-        waiting -= 1
-        here = labels[node]
-        if here["rank"] >= 0:
-            continue
-        here["rank"], search.order[settled] = settled, node
-        wanted -= search.wanted[node]
-        for way in range(net.first[node], net.first[node + 1]):
-            cost, there = here["cost"] + costs[net.edge[way]], labels[net.target[way]]
-            if cost < there["cost"] and cost <= limit:
-                there["cost"], there["parent"], there["edge"] = cost, settled, net.edge[way]
-                _push(heap, waiting, cost, net.target[way])
-                waiting += 1
-        settled += 1
-    for index in range(waiting):
-        if labels[heap[index]["node"]]["rank"] < 0:
-            labels[heap[index]["node"]]["cost"] = np.inf
-    return settled
-
-
-@inlined
-def forget(search: Search, settled: int) -> None:
-    for rank in range(settled):
-        label = search.labels[search.order[rank]]
-        label["cost"], label["rank"] = np.inf, -1
-
-
-@inlined
-def _push(heap: np.ndarray, size: int, cost: float, node: int) -> None:
-    while size and heap[(size - 1) >> 1]["cost"] > cost:
-        above = heap[(size - 1) >> 1]
-        heap[size]["cost"], heap[size]["node"] = above["cost"], above["node"]
-        size = (size - 1) >> 1
-    heap[size]["cost"], heap[size]["node"] = cost, node
-
-
-@inlined
-def _pop(heap: np.ndarray, size: int) -> int:
-    best, cost, node = heap[0]["node"], heap[size - 1]["cost"], heap[size - 1]["node"]
-    place = 0
-    while 2 * place + 2 < size:
-        child = 2 * place + 1
-        child += heap[child + 1]["cost"] < heap[child]["cost"]
-        if heap[child]["cost"] >= cost:
-            break
-        heap[place]["cost"], heap[place]["node"] = heap[child]["cost"], heap[child]["node"]
-        place = child
-    heap[place]["cost"], heap[place]["node"] = cost, node
-    return best
+@kernel
+def _reaching(trees: Trees, nodes: np.ndarray) -> np.ndarray:
+    found = np.zeros(len(trees.views), np.bool_)
+    for tree in range(len(found)):
+        for branch in trees.branches[trees.first[tree] : trees.first[tree + 1]]:
+            if nodes[branch["node"]]:
+                found[tree] = True
+                break
+    return found

@@ -37,7 +37,8 @@ def find_levels(
     """Each row's level: 0 on the ground, above it for bridges and below it for tunnels.
 
     Without ``level_field``, fields named ``layer``, ``bridge`` and ``tunnel`` are read as
-    OpenStreetMap means them, or the ``level`` of a walking network. With ``announce``, the log says what was found in those.
+    OpenStreetMap means them, or the ``level`` of a walking network. With ``announce``, the log says
+    what was found in those.
     """
     if level_field:
         numbers = read_numbers(lines, level_field, label, negative=True)

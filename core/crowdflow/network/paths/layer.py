@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
+from scipy.spatial import KDTree
 
 from ...feedback import Feedback, tell
 from ...inputs.features import (
@@ -20,7 +21,7 @@ from ...inputs.features import (
 from ...inputs.fields import WIDTH, find_field, parse_numbers, require_field
 from ...inputs.layers import LINES, Layer, checked_layer
 from ...io.values import WIDTHS, name_key
-from ...messages import Note, Phrase, joined
+from ...messages import Note, Phrase, some_of
 from ..drawing.levels import are_paths, find_levels
 from ..road_classes import STEP_CLASSES, carriageway_widths, class_names, read_traffic
 from ..segments import Segments, connected_parts, split_layer
@@ -170,6 +171,27 @@ def _joined(ways: Ways, heading: np.ndarray, line: np.ndarray) -> tuple[np.ndarr
     return shapely.simplify(lines, 1e-4, preserve_topology=False), heading[last] >> 1
 
 
+def nearest_pieces(ways: Ways, points: np.ndarray) -> np.ndarray:
+    """For each point, the open path that a door there leads to. The pieces must be short."""
+    usable = ways.is_open & ~ways.of_kind(CROSSING)
+    above = usable & (ways["level"] >= 0)
+    pieces = np.flatnonzero(above if above.any() else usable)
+    tree = KDTree(ways.middle[pieces], balanced_tree=False, compact_nodes=False)
+    near = pieces[tree.query(points, np.arange(min(6, len(pieces))) + 1)[1]]
+    every = np.repeat(points, near.shape[1], axis=0)
+    away = np.hypot(*(ways.foot(near.ravel(), every) - every).T).reshape(near.shape)
+    return near[np.arange(len(near)), away.argmin(axis=1)]
+
+
+def places_of(ways: Ways, pieces: np.ndarray) -> Phrase:
+    """For a message: the names of some pieces, or else where they lie in the measuring CRS."""
+    places = (
+        name or Phrase("a path at x {x:.0f}, y {y:.0f}", x=x, y=y)
+        for name, (x, y) in zip(ways["name"][pieces], ways.middle[pieces])
+    )
+    return some_of(dict.fromkeys(places))
+
+
 def report_islands(ways: Ways, label: Phrase, feedback: Feedback) -> None:
     """Name the larger parts that cannot be reached from the largest."""
     part = connected_parts(ways.nodes)
@@ -179,16 +201,7 @@ def report_islands(ways: Ways, label: Phrase, feedback: Feedback) -> None:
         return
     named = first_of_each(part, np.where(ways["name"] != "", -ways.length, 0))
     named = named[np.isin(part[named], apart) & (metres[part[named]] >= _NAMED_ISLAND)]
-    places = [
-        Phrase(
-            "{metres:,.0f} m at {x:.0f}, {y:.0f}{name}",
-            metres=metres[part[piece]],
-            x=ways.middle[piece, 0],
-            y=ways.middle[piece, 1],
-            name=f" ({ways['name'][piece]})" if ways["name"][piece] else "",
-        )
-        for piece in named[np.argsort(-metres[part[named]], kind="stable")][:3]
-    ]
+    named = named[np.argsort(-metres[part[named]], kind="stable")]
     share = metres[apart].sum() / metres.sum()
     words = Phrase(
         "{layer} has parts that no one can walk to from the main network: {count:,}, with "
@@ -196,6 +209,8 @@ def report_islands(ways: Ways, label: Phrase, feedback: Feedback) -> None:
         layer=label,
         count=len(apart),
         share=share,
-        largest=Phrase(" The largest: {places}.", places=joined(places, "; ")) if places else "",
+        largest=Phrase(" The largest: {places}.", places=places_of(ways, named))
+        if len(named)
+        else "",
     )
     tell(feedback, words, warning=share > _USUAL_ISLANDS)

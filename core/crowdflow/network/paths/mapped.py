@@ -132,10 +132,11 @@ def _with_islands(ways: Ways, medians: np.ndarray, barriers: np.ndarray) -> Ways
     tip = np.flatnonzero(np.isin(ways.nodes[halves].ravel(), ways.nodes[medians]))
     node, half = ways.nodes[halves].ravel()[tip], halves[tip >> 1]
     outwards = ways.unit[half] * (2 * (tip & 1) - 1)[:, None]
-    one, other = KDTree(ways.xy[node]).query_pairs(_STAGGERED, output_type="ndarray").T
+    at = ways.xy[node]
+    one, other = KDTree(at).query_pairs(_STAGGERED, output_type="ndarray").T
     facing = (outwards[one] * outwards[other]).sum(axis=1) < -PARALLEL
     facing &= ways["level"][half[one]] == ways["level"][half[other]]
-    facing &= (half[one] != half[other]) & ~parted(*ways.xy[node[[one, other]]], barriers)
+    facing &= (half[one] != half[other]) & ~parted(at[one], at[other], barriers)
     pairs = node[np.column_stack([one, other])[facing]]
     fields = ways.table[["name", "level"]].iloc[half[one[facing]]]
     return ways.added(pairs, fields, kind=PATH, width=PAVEMENT_WIDTH, made=True, doubtful=True)

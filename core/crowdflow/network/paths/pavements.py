@@ -33,14 +33,14 @@ _OF_THE_ROAD = ["name", "level", "traffic"]
 
 
 class _Arms(NamedTuple):
-    """The through roads that leave each node, anticlockwise. Sector ``a`` lies left of arm ``a``."""
+    """The through roads that leave each node, anticlockwise. Sector ``a`` is left of arm ``a``."""
 
     heading: np.ndarray
     node: np.ndarray
     angle: np.ndarray
     following: np.ndarray
     before: np.ndarray
-    count: np.ndarray  # of the arms at its node
+    degree: np.ndarray  # the number of arms at its node
 
 
 def with_pavements(streets: Ways, marks: np.ndarray) -> Ways:
@@ -48,8 +48,8 @@ def with_pavements(streets: Ways, marks: np.ndarray) -> Ways:
     ``right``: the kind of path on that side. ``marks`` has the control of a crossing at each node,
     ``no`` where there may be none, and else empty text.
 
-    What is added is ``made``. A pavement has its ``road``, a piece of ``streets``; and a crossing is
-    ``needed`` if a mapped way passes over it.
+    What is added is ``made``. A pavement has its ``road``, a piece of ``streets``; and a crossing
+    is ``needed`` if a mapped way passes over it.
     """
     through = streets["through"]
     minor = streets.only(~through & streets["walked"]).assign(made=False)
@@ -57,7 +57,7 @@ def with_pavements(streets: Ways, marks: np.ndarray) -> Ways:
         return minor
     arms = _arms(streets)
     offset = streets["half"][arms.heading >> 1] + PAVEMENT_WIDTH / 2
-    ends = np.flatnonzero(arms.count == 1)
+    ends = np.flatnonzero(arms.degree == 1)
     right_of = arms.before.copy()
     right_of[ends] = len(arms.node) + np.arange(len(ends))
     xy = _corners(streets, arms, offset, ends)
@@ -151,12 +151,12 @@ def _with_side_streets(
 def _with_crossings(
     ways: Ways, streets: Ways, arms: _Arms, sides: np.ndarray, joins: np.ndarray, marks: np.ndarray
 ) -> Ways:
-    """By arm: the corners on its two ``sides``, whether a way ``joins`` each, and its node's mark."""
+    """By arm: the corners on its ``sides``, whether a way ``joins`` each, and its node's mark."""
     roads = streets.table.iloc[arms.heading >> 1]
     marked, needed = (marks != "") & (marks != NO_CROSSING), joins.all(axis=1)
-    junction = (arms.count != 2) | joins.any(axis=1)
+    junction = (arms.degree != 2) | joins.any(axis=1)
     wanted = needed | (marked | junction & (marks == "")) & roads["walked"].to_numpy()
-    wanted &= (arms.count != 2) | (np.arange(len(marks)) < arms.following)
+    wanted &= (arms.degree != 2) | (np.arange(len(marks)) < arms.following)
     signals = marks == SIGNALS
     fields = roads[_OF_THE_ROAD].assign(
         kind=CROSSING,
@@ -167,7 +167,7 @@ def _with_crossings(
         needed=needed | marked,
     )
     # Where a through road ends at a lesser way, both its pavements lead into that way.
-    tip = (arms.count == 1) & (streets.degree[arms.node] > 1)
+    tip = (arms.degree == 1) & (streets.degree[arms.node] > 1)
     ways = ways.assign(needed=False).added(sides[wanted & ~tip], fields[wanted & ~tip], made=True)
     tip &= roads["walked"].to_numpy()
     into = pd.concat([roads[["name", "level"]][tip]] * 2)
@@ -180,7 +180,7 @@ def _without_back_steps(ways: Ways, streets: Ways, corner: np.ndarray, arms: _Ar
     if "road" not in ways.table:
         return ways.assign(road=np.nan)
     rank = np.zeros(len(ways.xy))
-    rank[corner] = arms.count
+    rank[corner] = arms.degree
     for _ in range(6):
         own = np.flatnonzero(~np.isnan(ways["road"]))
         onward = (ways.unit[own] * streets.unit[ways["road"][own].astype(int)]).sum(axis=1)

@@ -23,7 +23,7 @@ _MOST_ENTRIES, _MOST_CORNERS = 250, 250
 
 
 class Fineness(NamedTuple):
-    """A link is added where the walk would else be over ``detour`` times as long, plus ``metres``."""
+    """A link is added where the walk is else over ``detour`` times as long, plus ``metres``."""
 
     detour: float
     metres: float
@@ -40,8 +40,8 @@ def with_links_across(
     vertices: np.ndarray | None = None,
     **fields: object,
 ) -> Ways:
-    """``squares`` are polygons on one level, without their obstacles. Ways on other levels lead into
-    them only at the ``vertices`` that they were drawn with.
+    """``squares`` are polygons on one level, without their obstacles. Ways on other levels lead
+    into them only at the ``vertices`` that they were drawn with.
     """
     squares = shapely.get_parts(squares)
     squares = squares[shapely.area(squares) > 0]
@@ -49,7 +49,7 @@ def with_links_across(
         return ways
     ways = _with_entries(ways, squares, ways.is_open & (ways["level"] == level))
     may_enter = np.zeros(len(ways.xy), bool)
-    if vertices is not None:
+    if vertices is not None and len(vertices):
         may_enter = KDTree(vertices).query(ways.xy, distance_upper_bound=0.002)[0] < np.inf
     may_enter[ways.nodes[ways.is_open & (ways["level"] == level)]] = True
     square, piece = ways.near(squares, _SURROUNDINGS, ways.is_open)

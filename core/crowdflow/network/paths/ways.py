@@ -81,7 +81,10 @@ class Ways:
 
     @property
     def is_open(self) -> np.ndarray:
-        return ~self["closed"] if "closed" in self.table else np.ones(len(self), bool)
+        """Neither closed, nor blocked by an obstacle that leaves no detour."""
+        if "closed" not in self.table:
+            return np.ones(len(self), bool)
+        return ~self["closed"] & ~np.isinf(self["detour"])
 
     @cached_property
     def ends(self) -> np.ndarray:
@@ -155,8 +158,8 @@ class Ways:
         new = pd.DataFrame(index=range(len(pairs))) if fields is None else fields
         new = new.reset_index(drop=True).assign(**same)
         rows = new["row"] if "row" in new else np.arange(len(new))
-        usual = {name: False for name, column in self.table.items() if column.dtype == bool}
-        usual = {name: value for name, value in {**usual, **FIELDS}.items() if name not in new}
+        flags = {name: False for name, column in self.table.items() if column.dtype == bool}
+        usual = {name: value for name, value in {**flags, **FIELDS}.items() if name not in new}
         new = new.assign(**usual, row=self["row"].max(initial=-1) + 1 + rows)
         table = pd.concat([self.table, new], ignore_index=True) if len(self) else new
         real = np.append(np.ones(len(self), bool), pairs[:, 0] != pairs[:, 1])

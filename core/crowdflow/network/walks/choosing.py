@@ -47,7 +47,7 @@ class Shortest:
 def walked_streets(
     streets: gpd.GeoDataFrame, pace: Pace, route: str, feedback: Feedback
 ) -> Segments:
-    """Without motorways. On a terrain the segments are short, so that a part of one has its slope."""
+    """Without motorways. On a terrain the segments are short, so a part of one has its slope."""
     segments = read_streets(streets, feedback)
     layer = segments.layer
     if pace.elevation is not None:

@@ -55,8 +55,10 @@ class Perceived:
     def explore(
         self, memory: tuple, start: tuple[int, float, float], limit: float, _longest: float
     ) -> int:
-        tables = self._heading_to, self._course, self._bearing
-        return _explore(self.streets, self._net, *memory, *tables, *start, limit, self._as_felt)
+        (search, inner, sums), tables = memory, (self._heading_to, self._course, self._bearing)
+        return _explore(
+            self.streets, self._net, search, inner, sums, *tables, *start, limit, self._as_felt
+        )
 
     def steps(self, memory: tuple) -> tuple[np.ndarray, np.ndarray]:
         labels = memory[1].labels[: memory[1].sizes[0]]

@@ -10,8 +10,8 @@ from ...computing.polygons import less, polygons_of, shared
 from ...errors import InputError
 from ...feedback import Feedback, Unheard
 from ...inputs.layers import LINES, POINTS, checked_layer
-from ...messages import Note, Phrase, some_of
-from ...site.connectors import FROM_LEVEL, LIFT, TO_LEVEL, Connector, read_connectors
+from ...messages import Caution, Note, Phrase, some_of
+from ...site.connectors import FROM_LEVEL, LIFT, TO_LEVEL, UNKNOWN, Connector, read_connectors
 from ...site.stairwells import Mouth, cut_into, mouths_of
 from ...site.storeys import LIFT_REACH
 from ...site.surfaces import CLOSED, LEVEL, PASSAGE, SURFACE
@@ -42,6 +42,17 @@ def find_connectors(
             connectors=counts or Phrase("none"),
         )
     )
+    unknown = found["osm_id"][fits & (found["direction"] == UNKNOWN)]
+    if len(unknown):
+        feedback.warn(
+            Caution(
+                "The file does not say which way {count:,} escalators run. Their 'direction' is "
+                "'unknown', and people walk them as stairs until you set it to up or down. Their "
+                "OpenStreetMap ids are {ids}.",
+                count=len(unknown),
+                ids=some_of(unknown, 20),
+            )
+        )
     if not fits.all():
         feedback.info(
             Note(

@@ -12,14 +12,14 @@ import pandas as pd
 import shapely
 from shapely.ops import substring
 
-from ...site.connectors import ESCALATOR, FROM_LEVEL, LIFT, RAMP, STAIR, TO_LEVEL
+from ...site.connectors import ESCALATOR, FROM_LEVEL, LIFT, RAMP, STAIR, TO_LEVEL, UNKNOWN
 from ...site.surfaces import LEVEL
 from ..ground.paths import find_paths
 from ..ground.roads import find_roads
 from ..ground.tiles import Features
 from ..tags import floors_of, has_tag, is_walkable, tag, width_tag
 
-COLUMNS = ["type", FROM_LEVEL, TO_LEVEL, "width", "name", "osm_id", "geometry"]
+COLUMNS = ["type", FROM_LEVEL, TO_LEVEL, "width", "name", "osm_id", "direction", "geometry"]
 
 _RAMP, _LANDING = 2.0, 4.0  # m
 _PAVEMENTS = 5.0  # m that a road bridge is wider than its carriageway
@@ -73,6 +73,7 @@ def _flights(ways: gpd.GeoDataFrame, floors: dict[Node, dict[int, int]]) -> Iter
         steps=tag(ways, "highway") == "steps",
         moves=has_tag(ways, "conveying"),
         back=moving == "backward",
+        directed=moving.isin(("forward", "backward")),
         stated=width_tag(ways),
         first=np.where(tag(ways, "incline") == "down", highest, lowest),
         last=np.where(tag(ways, "incline") == "down", lowest, highest),
@@ -110,14 +111,16 @@ def _flight(path: list[Node], edges: list[dict], ends: dict[Node, int]) -> tuple
     steps = [way for way in ways if way.steps]
     moving = [(node, edge) for node, edge in zip(path, edges) if edge["way"].moves]
     kind, width = STAIR if steps else RAMP, 2 * min(way.half for way in steps or ways)
+    direction = None
     if moving and steps:
         node, edge = moving[0]
         kind, width = ESCALATOR, edge["way"].stated
         width = width if 0.6 <= width <= 1.2 else _ESCALATOR_WIDTH
         path = path if (node == edge["start"]) != edge["way"].back else path[::-1]
+        direction = None if edge["way"].directed else UNKNOWN
     named = (steps or ways)[0]
     line = shapely.LineString(path).simplify(0.1)
-    return kind, ends[path[0]], ends[path[-1]], width, named.name, named.osm_id, line
+    return kind, ends[path[0]], ends[path[-1]], width, named.name, named.osm_id, direction, line
 
 
 def _lifts(points: gpd.GeoDataFrame, floors: dict[Node, dict[int, int]]) -> Iterator[tuple]:
@@ -130,7 +133,16 @@ def _lifts(points: gpd.GeoDataFrame, floors: dict[Node, dict[int, int]]) -> Iter
         if len(levels) < 2 and low != high:
             levels |= {round(low), round(high)}
         if len(levels) > 1:
-            yield LIFT, min(levels), max(levels), np.nan, lift.name, lift.osm_id, lift.geometry
+            yield (
+                LIFT,
+                min(levels),
+                max(levels),
+                np.nan,
+                lift.name,
+                lift.osm_id,
+                None,
+                lift.geometry,
+            )
 
 
 def _ramps(
@@ -148,4 +160,4 @@ def _ramps(
             length = float(np.clip(whole / 3, 0.6, _RAMP))
             line = substring(way.geometry, at, max(at + (length if at < whole / 2 else -length), 0))
             if line.length > 0.55 and not platform[rows[level]]:
-                yield RAMP, near, level, 2 * way["half"], way["name"], way["osm_id"], line
+                yield RAMP, near, level, 2 * way["half"], way["name"], way["osm_id"], None, line

@@ -44,7 +44,7 @@ def barriers(
     meetings, row = shapely.get_parts(meetings, return_index=True)
     locks = shapely.multipoints(np.asarray(gates.geometry[barred]))
     free = (shapely.get_dimensions(meetings) == 0) & ~shapely.dwithin(meetings, locks, 0.3)
-    half = np.maximum(ways["half"].to_numpy()[way[row]], _HALF_GATE)
+    half = np.maximum(ways["half"].to_numpy(float)[way[row]], _HALF_GATE)
     holes = [strips(meetings[free], half[free]), strips(gates.geometry[~barred], _HALF_GATE)]
     shapes = shapely.difference(shapes, nearby(shapes, _on(np.concatenate(holes), shapes)))
     walls = shapely.buffer(shapes, _HALF_THICKNESS, cap_style="square", join_style="bevel")
@@ -59,7 +59,7 @@ def shut_gates(points: gpd.GeoDataFrame, ways: gpd.GeoDataFrame) -> pd.DataFrame
     gate, way = ways.sindex.query(gates.geometry, "dwithin", distance=0.01)
     gate, first = np.unique(gate, return_index=True)
     gates, ways = gates.iloc[gate], ways.iloc[way[first]]
-    bars = square_to(ways.geometry, gates.geometry, ways["half"].to_numpy() + _HALF_THICKNESS)
+    bars = square_to(ways.geometry, gates.geometry, ways["half"].to_numpy(float) + _HALF_THICKNESS)
     return pieces(
         gates, strips(bars, _HALF_THICKNESS, "flat"), BARRIER, kind="locked gate", level=0
     )

@@ -42,7 +42,9 @@ def find_paths(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def path_widths(paths: pd.DataFrame) -> np.ndarray:
     """A stated width counts, down to what one person needs."""
     stated, usual = width_tag(paths), tag(paths, "highway").map(_WIDTHS).fillna(_USUAL_WIDTH)
-    return np.where((stated > 0) & (stated <= 40), np.maximum(stated, _ONE_PERSON), usual)
+    return np.where(
+        (stated > 0) & (stated <= 40), np.maximum(stated, _ONE_PERSON), usual.to_numpy(float)
+    )
 
 
 def banks(paths: gpd.GeoDataFrame) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def find_roads(
     roads = roads.assign(
         half=np.where(tram, _TRAM_TRACK, width) / 2,
         tram=tram,
-        kind=np.where(fast & ~tram, EXPRESSWAY, None),
+        kind=np.where(fast & ~tram, EXPRESSWAY, np.array(None)),
         **{TRAFFIC: np.where(through | tram, THROUGH, QUIET)},
     )
     # A street with signals is not quiet there. In a pedestrian area, people cross the lanes of

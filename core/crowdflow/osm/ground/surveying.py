@@ -121,8 +121,8 @@ def _sheets(features: Features, buildings: np.ndarray, sea: shapely.Geometry) ->
     through_core, quiet_core = roads.carriageways(streets, core=True)
     road_space = np.concatenate([sheet["geometry"] for sheet in (through, quiet, medians)])
 
-    def whole(kind: str, surface: str, **fields: object) -> pd.DataFrame:
-        return pieces(of[kind], of[kind].geometry, surface, **fields)
+    def whole(which: str, surface: str, **fields: object) -> pd.DataFrame:
+        return pieces(of[which], of[which].geometry, surface, **fields)
 
     return [
         barriers(lines, areas, points, ways),

@@ -28,7 +28,7 @@ def pools(areas: gpd.GeoDataFrame) -> pd.DataFrame:
     own = areas[wet & (areas[LEVEL] == 0) & ~has_tag(areas, "covered")]
     small = (tag(own, "amenity") == "fountain") | (tag(own, "leisure") == "swimming_pool")
     small |= tag(own, "water").isin(("fountain", "reflecting_pool", "pond", "basin", "reservoir"))
-    return pieces(own, own.geometry, WATER, kind=np.where(small, FOUNTAIN, None))
+    return pieces(own, own.geometry, WATER, kind=np.where(small, FOUNTAIN, np.array(None)))
 
 
 def beside_paths(water: pd.DataFrame, ways: gpd.GeoDataFrame) -> pd.DataFrame:

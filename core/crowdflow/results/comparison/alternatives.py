@@ -11,14 +11,16 @@ from functools import partial
 import geopandas as gpd
 import pandas as pd
 
+from ...assumptions import AssumptionSource
 from ...computing.memory import Memory, key_of
-from ...counts.loading import AnyModelSource
+from ...counts.loading import UNNAMED, AnyModelSource
 from ...errors import InputError
 from ...feedback import Feedback, Stage
 from ...io.rasters import Raster
 from ...io.tables import TableSource
-from ...messages import Caution, Phrase, Serious
+from ...messages import Caution, Phrase, Serious, some_of
 from ...site.surfaces import SurfaceWeights
+from ..judgement.bottlenecks import FIELDS as BOTTLENECK_FIELDS
 from ..judgement.bottlenecks import bottlenecks
 from ..plan import Plan
 from ..study_options import StudyOptions
@@ -36,7 +38,7 @@ from .gathering import (
     tell_ranking,
     try_each,
 )
-from .measures import PLANS, Card
+from .measures import NETWORK, PLANS, Card
 from .outcomes import FEWER_SERVED, Outcome, Trials, Walked
 from .scorecard import Weights, ranking, read_weights, scorecard
 
@@ -80,8 +82,9 @@ class Comparison:
     weights: dict[str, float]
     settings: dict[str, str]
     warnings: list[Caution]
-    area: gpd.GeoDataFrame
+    area: gpd.GeoDataFrame | None
     gains: gpd.GeoDataFrame
+    flows: gpd.GeoDataFrame
     card: Card = PLANS
 
     @property
@@ -92,10 +95,10 @@ class Comparison:
 
 def compare_alternatives(
     streets: gpd.GeoDataFrame,
-    buildings: gpd.GeoDataFrame | None,
-    markets: gpd.GeoDataFrame | None,
-    area: gpd.GeoDataFrame,
-    alternatives: Mapping[str, Changes],
+    buildings: gpd.GeoDataFrame | None = None,
+    markets: gpd.GeoDataFrame | None = None,
+    area: gpd.GeoDataFrame | None = None,
+    alternatives: Mapping[str, Changes] | None = None,
     hour: int = 17,
     duration: float = 900.0,
     seed: int = 1,
@@ -107,7 +110,7 @@ def compare_alternatives(
     unlinks: gpd.GeoDataFrame | None = None,
     obstacles: gpd.GeoDataFrame | None = None,
     entrances: gpd.GeoDataFrame | None = None,
-    count_model: AnyModelSource = "stockholm",
+    count_model: AnyModelSource = UNNAMED,
     local_counts: gpd.GeoDataFrame | None = None,
     count_field: str | None = None,
     hours: str | None = None,
@@ -123,12 +126,17 @@ def compare_alternatives(
     margin: float | None = None,
     elevation: str | os.PathLike | None = None,
     scheduler: str | None = None,
+    paths: gpd.GeoDataFrame | None = None,
+    connectors: gpd.GeoDataFrame | None = None,
+    assumptions: AssumptionSource = None,
     feedback: Feedback | None = None,
 ) -> Comparison:
     """Route the same trips through each planning alternative, and rank the alternatives.
 
-    The base is run as in :func:`assess`. Give each alternative as a dictionary of layers:
-    ``{"Bridge": {"new_streets": bridge}}``.
+    The trips are fitted to the counts of :func:`assess`, and walk on the ``paths``. Without those,
+    a :func:`walking_network` is made from the streets. With an ``area``, each alternative is also
+    simulated there. Give each alternative as a dictionary of layers: ``{"Bridge": {"new_streets":
+    bridge}}``.
 
     These keys change the base: ``new_streets``, ``closed_streets``, ``new_obstacles``,
     ``new_ground``, ``new_markets``, ``new_homes``, ``new_workplaces`` and ``new_stops``. These keys
@@ -145,23 +153,33 @@ def compare_alternatives(
     given = of_the_base(locals())
     log, key = Stage(feedback), key_of(given)
     check_replications(replications)
-    shares, proposals = read_weights(weights), by_alternative(alternatives)
+    card = NETWORK if area is None else PLANS
+    shares, proposals = read_weights(weights), by_alternative(alternatives or {})
+    if needing := [
+        name for name in shares if name not in card.measures or name == "site_time" and area is None
+    ]:
+        raise InputError(
+            "The weights name {measures}, which only a simulation can measure. Draw a study area, "
+            "or leave those out.",
+            measures=some_of(needing),
+        )
     plan, options = deepcopy((Plan.among(given), StudyOptions.among(given)))  # a memory keeps them
     study = options.study(plan, log)
     refused = _refused(plan, proposals, log)
     first = Stage(log, 0, share_of_the_base(proposals))
     trials = _BASES.recall(key, partial(Trials, study, plan), first, Phrase("The base"))
-    outcomes, differences = {BASE: deepcopy(trials.base)}, {}
+    outcomes, differences, base = {BASE: deepcopy(trials.base)}, {}, trials.walked
 
     def attempt(name: str, layers: Changes, own: Feedback) -> Phrase | None:
         work = partial(trials.run, deepcopy(layers))
         outcome = deepcopy(
             _OUTCOMES.recall(key and key_of(key, layers), work, own, Phrase("'{name}'", name=name))
         )
-        if outcome.walked:
-            differences[name] = _difference(trials.walked, outcome.walked, own)
         outcomes[name] = outcome
-        return _unequal_service(outcome.walked, trials.walked)
+        if base is None or outcome.walked is None:
+            return None
+        differences[name] = _difference(base, outcome.walked, own)
+        return _unequal_service(outcome.walked, base)
 
     unranked = try_each(Phrase("Alternative"), proposals, attempt, log, refused)
 
@@ -172,10 +190,12 @@ def compare_alternatives(
     moved = {name: outcome.moved for name, outcome in outcomes.items() if outcome.moved}
     tight = {n: bottlenecks(w.peak_density, feedback=Stage(None)) for n, w in walked.items()}
     return Comparison(
-        scorecard=scorecard(runs),
+        scorecard=scorecard(runs, card),
         ranking=order,
         changes=stacked({name: own.changes for name, own in moved.items()}),
-        bottlenecks=stacked(tight).drop(columns="speed").to_crs(area.crs),
+        bottlenecks=_no_bottlenecks(streets)
+        if area is None
+        else stacked(tight).drop(columns="speed").to_crs(area.crs),
         densities={name: own.simulation.density for name, own in walked.items()},
         differences=differences,
         outcomes=outcomes,
@@ -184,6 +204,15 @@ def compare_alternatives(
         warnings=log.warnings,
         area=deepcopy(area),
         gains=stacked({name: own.gains for name, own in moved.items()}),
+        flows=stacked({name: own.flows for name, own in outcomes.items()}),
+        card=card,
+    )
+
+
+def _no_bottlenecks(streets: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    kinds = {"alternative": object, "rank": int, **BOTTLENECK_FIELDS}
+    return gpd.GeoDataFrame(
+        pd.DataFrame(columns=list(kinds)).astype(kinds), geometry=[], crs=streets.crs
     )
 
 
@@ -201,8 +230,8 @@ def _refused(plan: Plan, proposals: Mapping[str, Changes], log: Feedback) -> dic
     return reasons
 
 
-def _unequal_service(own: Walked | None, base: Walked) -> Phrase | None:
-    if own is None or own.served >= base.served - FEWER_SERVED:
+def _unequal_service(own: Walked, base: Walked) -> Phrase | None:
+    if own.served >= base.served - FEWER_SERVED:
         return None
     return Phrase(
         "Not ranked: {share:.0%} of its people cannot reach their destination. Their absence makes "

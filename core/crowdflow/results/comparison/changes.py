@@ -28,9 +28,6 @@ ROLES = (*ADDING, *REPLACING)
 
 Changes = Mapping[str, gpd.GeoDataFrame]
 
-REACH = 5.0
-"""Metres by which the end of a new street, or a closure, may miss the street that it means."""
-
 _SAME_EXTENT = 0.05
 _KINDS = {
     "new_streets": (LINES,),

@@ -12,13 +12,10 @@ from ...simulation.measurement.instruments import NewGauge
 from ...simulation.runs.scene import Scene
 from ...simulation.stepping.crowd import Crowd
 from ...site.level import Level
-from ...site.paving import patch_numbers
 from .crowding import Service
 
-FELT, CROWDING = "felt", "crowding"
-"""Seconds for each person: the whole walk as it feels; and in a queue outside, or in a crowd."""
-
-_IN_A_CROWD = 0.5  # a second at level D or worse is assumed to feel longer by this share
+CROWDING = "crowding"
+"""Seconds for each person: in a queue outside, or in a crowd at level D or worse."""
 
 
 class Experience:
@@ -39,7 +36,6 @@ class Experience:
         """A row for each run, with the measures by their names in the scorecard."""
         runs = pd.DataFrame(self._runs)
         crowded = np.array([service.crowded for service in services]) / runs.pop("set out")
-        runs[FELT] += _IN_A_CROWD * crowded
         runs[CROWDING] += crowded
         return runs.join(pd.DataFrame([service.measures() for service in services]))
 
@@ -49,15 +45,11 @@ class _Gauge:
         self._level, self._people = level, crowd.people
         self._starts = np.full((len(crowd.people), 2), np.nan)
         self._encounters = Encounters(0.0, 1.0)
-        self._dislike = 0.0
 
     def observe(self, strides: np.ndarray) -> None:
         self._encounters.observe(strides)
         first = strides.compress(strides["t"] == self._people["t_start"][strides["person"]])
         self._starts[first["person"]] = np.column_stack([first["x0"], first["y0"]])
-        paving = self._level.paving
-        numbers = patch_numbers(paving, np.column_stack([strides["x0"], strides["y0"]]))
-        self._dislike += ((paving.patches["weight"][numbers] - 1) * strides["dt"]).sum(dtype=float)
 
     def reading(self, length: float) -> dict[str, float]:
         people = self._people
@@ -67,7 +59,6 @@ class _Gauge:
         detour = people["walked"][arrived].sum() / max(np.hypot(*ways.T).sum(), 1e-9) - 1
         meetings = self._encounters.table(self._level.space, self._level.origin)
         return {
-            FELT: (taken.sum() + self._dislike) / len(people),
             CROWDING: np.nansum(np.maximum(people["t_start"] - people["t_due"], 0)) / len(people),
             "set out": len(people),
             "people": float(arrived.sum()),

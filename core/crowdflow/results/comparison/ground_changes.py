@@ -1,4 +1,4 @@
-"""What changed streets do to the ground of the simulation, and changed ground to the streets."""
+"""What changed streets do to the ground of the simulation."""
 
 from __future__ import annotations
 
@@ -7,64 +7,24 @@ import numpy as np
 import shapely
 
 from ...computing.polygons import less, polygons_of, shared
-from ...demand.trips.traffic import Street
-from ...feedback import Feedback, Unheard
+from ...demand.works.traffic import CALM
+from ...feedback import Feedback
 from ...inputs.features import widths_of
 from ...inputs.layers import LINES, POLYGONS
-from ...messages import Caution, Note
-from ...network.drawing.levels import find_levels
-from ...network.segments import Segments
-from ...site.ground import pieces_of
+from ...messages import Caution
 from ...site.site import Site
 from ...site.surfaces import (
     CARRIAGEWAY,
     CROSSING,
-    GREEN,
-    LEVEL,
     PASSAGE,
     PAVEMENT,
-    SHARED,
     SURFACE,
-    WEIGHTS,
 )
 from ..plan import Plan, merged
 from .changes import added_layer
+from .works import NEW_WIDTH
 
-CALM = 0.06
-"""With so little traffic, people use the whole street."""
-
-_KEPT_TRAFFIC = {PAVEMENT: 0.0, PASSAGE: 0.0, GREEN: 0.0, SHARED: 0.02}
-_LEAST_CALMED = 8.0  # m; a pavement across the mouth of a side street does not close that street
-_NEW_WIDTH = 4.0
 _CLOSED_ROAD, _CLOSED_PATH, _OPEN_ROAD, _OPEN_PATH = 15.0, 6.0, 10.0, 2.5  # m to each side
-
-
-def calmed_by(
-    ground: gpd.GeoDataFrame, segments: Segments, street: Street, log: Feedback
-) -> tuple[Street, np.ndarray]:
-    """Ground for people on a road's centre line takes its traffic away. Also says which rows do."""
-    layer = added_layer(ground, "new_ground", log, segments.layer.crs)
-    pieces, traffic = pieces_of(layer, WEIGHTS, Unheard()), street.traffic.copy()
-    level = find_levels(segments.layer.frame, segments.layer.label, Unheard())[segments.row]
-    calming = np.zeros(len(ground), bool)
-    for row in np.flatnonzero(pieces[SURFACE].isin(_KEPT_TRAFFIC)):
-        shape, kept = pieces["shape"].iloc[row], _KEPT_TRAFFIC[pieces[SURFACE].iloc[row]]
-        near = segments.tree.query(shape, "intersects")
-        near = near[(street.traffic[near] > kept) & (level[near] == pieces[LEVEL].iloc[row])]
-        metres = shapely.length(shapely.intersection(segments.lines[near], shape))
-        if metres.sum() >= _LEAST_CALMED:
-            share = np.where(metres > segments.length[near] - 1, 1, metres / segments.length[near])
-            traffic[near] = np.maximum(traffic[near] - share * street.traffic[near], kept * share)
-            calming[row] = True
-    if calming.any():
-        log.info(
-            Note(
-                "{layer} removes the traffic from a street ({features}).",
-                layer=layer.label,
-                features=layer.features(calming),
-            )
-        )
-    return street.with_traffic(traffic), calming
 
 
 def on_the_ground(
@@ -95,7 +55,7 @@ def on_the_ground(
         surfaces[PAVEMENT] = shared(beside, roads)[0]
     if len(new):
         widths = widths_of(added_layer(new, "new_streets", log))
-        halves = np.where(widths > 0, widths, _NEW_WIDTH) / 2
+        halves = np.where(widths > 0, widths, NEW_WIDTH) / 2
         surfaces[PASSAGE] = polygons_of(
             shapely.buffer(np.asarray(new.geometry), halves, quad_segs=2)
         )

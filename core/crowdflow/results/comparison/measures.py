@@ -41,7 +41,7 @@ _CROWDING = {
 PLANS = Card(
     {
         "walk_time": Measure("Walking time of the same trips", "person-hours a day", -1),
-        "site_time": Measure("Time in the study area", "person-hours a day", -1),
+        "site_time": Measure("Time lost in crowds", "person-hours a day", -1),
         "cut_off": Measure("Trips that are cut off", "trips a day", -1, 100.0),
         "new_link": Measure("Trips on the new streets", "trips a day"),
         "new_trips": Measure("Trips added by new places", "trips a day"),
@@ -57,6 +57,11 @@ PLANS = Card(
     scored=("walk_time", "site_time"),
     score_unit="person-hours a day",
 )
+NETWORK = PLANS._replace(
+    measures=dict(list(PLANS.measures.items())[: list(PLANS.measures).index("people")])
+)
+"""Without a study area, no one is simulated, and no time is lost in crowds."""
+
 LAYOUTS = Card(
     {
         "journey": Measure("Mean journey time", "s", -1),

@@ -1,7 +1,8 @@
-"""The same trips on the base's streets and on an alternative's."""
+"""The same trips on the base's walking network and on an alternative's."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -9,38 +10,34 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...demand.trips.edits import Edit, find_edit
-from ...demand.trips.graph import REDRAWN, Spots
+from ...demand.trips.cutting import Journeys
+from ...demand.trips.edits import find_edit
+from ...demand.trips.fitting import load
 from ...demand.trips.rerouting import (
     COST,
     CUT_OFF,
-    HOUR,
     METRES,
     ON_NEW,
     Rerouting,
+    hour_of,
     new_walks,
     reroute,
 )
-from ...demand.trips.traffic import Street, read_traffic
-from ...errors import InputError
-from ...feedback import Feedback, Stage, Unheard
-from ...inputs.fields import PED_DAY, WIDTH, find_field, parse_numbers
-from ...inputs.layers import LINES, checked_layer
+from ...demand.works.streets import numbers
+from ...feedback import Feedback, Stage
+from ...inputs.fields import PED_DAY
 from ...messages import Caution, Note
-from ...network.drawing.levels import find_levels
-from ...network.segments import Segments, split_layer
-from ...network.speed_limits import SPEED_FIELDS
-from ..counting import Counted
+from ...network.paths.layer import nearest_pieces, with_nulls
+from ...network.paths.ways import Ways
+from ..flows import Flows, with_lines
 from ..plan import Plan
-from ..study import Study
-from ..today import trips_today
+from ..today import Today
 from .changes import Changes
-from .closures import closed_segments
-from .ground_changes import CALM, calmed_by
+from .markets import markets_in_reach
 from .new_places import NewPlaces, read_places
-from .new_streets import with_new_streets
 from .overlay import NONE
-from .streets import NEW, REMOVED, Stretches, match_streets, tabulated
+from .streets import KEPT, NEW, REMOVED, Stretches, tabulated
+from .works import Works
 
 _FAR = 500.0
 _NOTICED = 0.5  # s for each trip; a place whose trips change by less is not mapped
@@ -48,165 +45,193 @@ _NOTICED = 0.5  # s for each trip; a place whose trips change by less is not map
 
 @dataclass(frozen=True)
 class Moved:
-    """An alternative's streets with their people. ``redrawn`` has, for some ``measures``, the
-    change from the base with each new draw of the counts.
+    """An alternative's streets and paths with their people. ``redrawn`` has, for some ``measures``,
+    the change from the base with each new draw of the counts.
     """
 
     counts: gpd.GeoDataFrame  # its open streets, with ped_day and traffic
     changes: gpd.GeoDataFrame
-    works: gpd.GeoDataFrame  # the streets that are new, calmed or removed
+    flows: gpd.GeoDataFrame
+    works: gpd.GeoDataFrame  # the streets and paths that are new, calmed or removed
     gains: gpd.GeoDataFrame
     measures: dict[str, float]
     redrawn: dict[str, np.ndarray]
     places: NewPlaces
-    calming: np.ndarray  # the rows of its new ground that act on the streets
     rerouted: bool
+    closes: bool
 
 
 class Movement:
-    """Fits trips to the base's counts, once."""
+    """Holds the trips that were fitted to the base's counts."""
 
-    def __init__(self, study: Study, plan: Plan, counted: Counted, log: Feedback) -> None:
-        self._study, self._plan = study, plan
-        today = trips_today(study.counting, counted, study.runs.seed, log)
-        self.segments, self._street, self._people = today.segments, today.street, today.people
-        self._trips, self.recounting = today.trips, today.recounting
-        graph, segments = today.trips.graph, today.segments
+    def __init__(self, today: Today, plan: Plan, default_speed: float) -> None:
+        self.today, self._plan, self._default_speed = today, plan, default_speed
+        trips, graph = today.trips, today.trips.graph
+        self.base = Flows.of(today)
+        self.flows = self.base.layer()
         self.measures = {
-            "walk_time": self._trips.people @ graph.cost / HOUR,
+            "walk_time": trips.felt / hour_of(graph),
             **dict.fromkeys(("cut_off", "new_link", "new_trips"), 0.0),
-            "people_km": self._people @ segments.length / 1000,
+            "people_km": today.people @ today.streets.ways.length / 1000,
+            "markets": markets_in_reach(today, graph, plan.markets),
         }
 
-    def moved(self, changes: Changes, plan: Plan, log: Feedback) -> Moved:
-        segments, base = self._segments_of(changes, plan, log), self._trips.graph
-        street = read_traffic(segments, self._study.counting.default_speed, Unheard())
-        if _at_zero(segments) > _at_zero(self.segments) + 1:
-            log.warn(
-                Caution(
-                    "A speed limit of 0 is read as unknown. To remove the traffic from a street, "
-                    "give it the class 'pedestrian', or a limit of 5."
-                )
-            )
-        closed, calming = np.zeros(len(segments), bool), np.zeros(0, bool)
-        if "closed_streets" in changes:
-            closed = closed_segments(segments, changes["closed_streets"], log)
-        if closed.all():
-            raise InputError("Every street is closed. Draw the closure around fewer streets.")
-        paved = street
-        if "new_ground" in changes:
-            paved, calming = calmed_by(changes["new_ground"], segments, street, log)
-        places = read_places(changes, self._plan.markets, segments.layer, log)
-        doors = _doors(places, segments, closed | ~paved.walkable, log)
-        edit = find_edit(base, segments, paved, closed, doors)
-        found = reroute(self._trips, edit, Stage(log, 0.3, 0.9))
-        people, added = found.people, places.daily.sum()
+    def moved(
+        self,
+        changes: Changes,
+        plan: Plan,
+        segment_map: Callable[[], gpd.GeoDataFrame],
+        log: Feedback,
+    ) -> tuple[Moved, Flows]:
+        today, trips = self.today, self.today.trips
+        works = Works.on(today, self._default_speed)
+        works.carry_out(changes, self._plan, plan, segment_map, log)
+        places = read_places(changes, self._plan.markets, today.layer, log)
+        edit = find_edit(trips.graph, *_with_doors(today.finished(works.ways), places, log))
+        found = reroute(trips, edit, Stage(log, 0.3, 0.9))
+        people, journeys = found.people, [Journeys(trips.trees, edit.home)]
         if len(places.daily):
-            people = people + new_walks(self._trips, edit, places.daily, Stage(log, 0.9, 1))
-            log.info(Note("Its new places add {added:,.0f} trips a day.", added=added))
+            walks = new_walks(trips, edit, places.daily, Stage(log, 0.9, 1))
+            people = np.maximum(people + load(walks, len(people), Stage(log, 1, 1)), 0.0)
+            journeys.append(Journeys(walks, np.arange(len(edit.graph.xy))))
+            log.info(Note("Its new places add {added:,.0f} trips a day.", added=places.daily.sum()))
+        flows = Flows(today, edit.graph, people, journeys)
 
-        stretches = _without(match_streets(self.segments, segments, REDRAWN), closed)
-        before, after, counts = self._on_segments(edit, np.maximum(people, 0), stretches)
-        totals = found.on_edges.sum(axis=0)
-        if (edit.parent < 0).any() and totals[ON_NEW] < 0.5:
+        totals, again = found.on_edges.sum(axis=0), today.recounting.totals(found.on_edges)
+        if works.lines and totals[ON_NEW] < 0.5:
             log.warn(
                 Caution(
-                    "No one uses its new streets. Only today's trips of up to 2 km are routed "
-                    "again, and the new streets make none of them quicker."
+                    "No one uses its new streets. Only today's trips are routed again, and the new "
+                    "streets make none of them quicker."
                 )
             )
-        scales = {"walk_time": (COST, HOUR), "cut_off": (CUT_OFF, 1), "new_link": (ON_NEW, 1)}
+        hour = hour_of(trips.graph)
+        scales = {"walk_time": (COST, hour), "cut_off": (CUT_OFF, 1), "new_link": (ON_NEW, 1)}
         rise = {name: totals[column] / unit for name, (column, unit) in scales.items()}
-        km = np.nan_to_num(after) - np.nan_to_num(before)
-        rise |= {"new_trips": added, "people_km": km @ shapely.length(stretches.lines) / 1000}
-        again = self.recounting.totals(found.on_edges)
+        was = np.append(trips.people, 0.0)[edit.parent]
+        more = np.where(np.abs(people - was) > 1e-6 * was, people - was, 0.0)
+        rise |= {"new_trips": places.daily.sum(), "people_km": more @ edit.graph.length / 1000}
         redrawn = {name: again[:, column] / unit for name, (column, unit) in scales.items()}
         redrawn["people_km"] = rise["people_km"] + (again[:, METRES] - totals[METRES]) / 1000
-        frame = _with_fields(segments, counts, paved)
-        table = tabulated(self.segments.layer, stretches, before, after, log)
-        return Moved(
-            counts=frame[~closed],
-            changes=table,
-            works=self._works(stretches, table["status"].to_numpy(), frame, street),
+        measures = {name: value + rise.get(name, 0.0) for name, value in self.measures.items()}
+        if plan.markets is not self._plan.markets or not edit.changes_nothing:
+            measures["markets"] = markets_in_reach(today, edit.graph, plan.markets)
+
+        after, new = (
+            self._on_segments(edit.graph.ways, was[edit.graph.edge], more[edit.graph.edge]),
+            _new_lines(works, flows),
+        )
+        moved = Moved(
+            counts=self._counts(works, after, new),
+            changes=self._changes(works.closed, after, new, log),
+            flows=self._flows(flows),
+            works=self._works(works, new),
             gains=self._gains(found),
-            measures={name: value + rise[name] for name, value in self.measures.items()},
+            measures=measures,
             redrawn=redrawn,
             places=places,
-            calming=calming,
             rerouted=not edit.changes_nothing or bool(places.daily.any()),
+            closes=bool((~edit.open & np.isfinite(trips.graph.cost)).any()),
         )
+        return moved, flows
 
-    def _segments_of(self, changes: Changes, plan: Plan, log: Feedback) -> Segments:
-        segments, crs = self.segments, self.segments.layer.crs
-        if "streets" in changes:
-            frame = self._study.segments(plan, Stage(log, 0, 0.3))
-            segments = split_layer(checked_layer(frame, "streets", [LINES], log, crs))
-        if "new_streets" in changes:
-            frame = with_new_streets(segments, changes["new_streets"], log)
-            segments = split_layer(checked_layer(frame, "streets", [LINES], log, crs))
-        return segments
+    def _on_segments(self, ways: Ways, was: np.ndarray, more: np.ndarray) -> np.ndarray:
+        """Each segment's people, from those of the pieces.
 
-    def _on_segments(
-        self, edit: Edit, people: np.ndarray, stretches: Stretches
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each stretch's people before and after, and those of the alternative's segments.
-
-        The base's counts differ within an edge. Each keeps its own, and gets the edge's change.
+        The base's counts differ within a block. Each segment keeps its own, and gets the block's
+        change.
         """
-        overlap, own = edit.graph.overlap, stretches.alt
-        was = np.append(self._trips.people, 0.0)[edit.parent]
-        rise = np.where(np.abs(people - was) > 1e-6 * was, people - was, 0.0)
-        rise, was = (np.append(overlap.on_segments(of), np.nan)[own] for of in (rise, was))
-        before = np.append(self._people, np.nan)[stretches.base]
-        start = np.nan_to_num(before)
-        after = np.where(rise < 0, start * (1 + rise / np.maximum(was, 1e-9)), start + rise)
-        after = np.maximum(np.where(stretches.base == NONE, was + rise, after), 0.0)
-        metres, there, count = shapely.length(stretches.lines), own != NONE, overlap.metres.shape[1]
-        totals, lengths = (
-            np.bincount(own[there], of[there], count) for of in (after * metres, metres)
+        streets, before = self.today.streets, self.today.people
+        block, weight = numbers(ways, "block") + 1, np.nan_to_num(ways["lane"]) * ways.length
+        was, more = (
+            streets.overlap.on_segments(np.bincount(block, own * weight, len(streets.bounds))[1:])
+            for own in (was, more)
         )
-        return before, after, totals / np.maximum(lengths, 1e-9)
+        fewer = before * (1 + more / np.maximum(was, 1e-9))
+        return np.maximum(np.where(more < 0, fewer, before + more), 0.0)
 
-    def _works(
-        self, stretches: Stretches, status: np.ndarray, frame: gpd.GeoDataFrame, street: Street
+    def _changes(
+        self, closed: np.ndarray, after: np.ndarray, new: gpd.GeoDataFrame, log: Feedback
     ) -> gpd.GeoDataFrame:
-        base = self.segments
-        was, now = self._street.traffic[stretches.base], street.traffic[stretches.alt]
-        rebuilt = np.isin(status, (NEW, REMOVED))
-        status = np.where(~rebuilt & (now <= CALM) & (now < was / 2), "calmed", status)
-        levels = find_levels(base.layer.frame, base.layer.label, Unheard())[base.row]
-        columns = {"status": status, "traffic": was, "level": levels[stretches.base]}
-        if find_field(frame, WIDTH):
-            columns[WIDTH] = frame[find_field(frame, WIDTH)].to_numpy()[stretches.alt]
-        works = gpd.GeoDataFrame(columns, geometry=stretches.lines, crs=base.layer.crs)
-        return works[rebuilt | (status == "calmed")]
+        segments, none = np.arange(len(closed)), np.full(len(new), NONE)
+        stretches = Stretches(
+            np.append(segments, none),
+            np.append(np.where(closed, NONE, segments), np.arange(len(new))),
+            np.append(self.today.streets.segments.lines, np.asarray(new.geometry)),
+        )
+        before = np.append(self.today.people, np.nan * none)
+        now = np.append(np.where(closed, np.nan, after), new[PED_DAY].to_numpy(float))
+        return tabulated(self.today.layer, stretches, before, now, log)
+
+    def _counts(self, works: Works, after: np.ndarray, new: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """A row for each segment. The base's interval and flags no longer hold."""
+        layer = self.today.layer
+        frame = layer.frame.iloc[self.today.streets.segments.row]
+        stale = [name for name in frame if str(name).lower().startswith("ped_")]
+        frame = frame.drop(columns=stale).assign(**{PED_DAY: after}, traffic=works.traffic)
+        if new.empty:
+            return frame[~works.closed]
+        columns = with_nulls(new[["name", "traffic", PED_DAY]]).assign(layer=new["level"])
+        lines = layer.in_own_crs(columns.reset_index(drop=True), np.asarray(new.geometry))
+        return with_lines(frame[~works.closed], lines.set_axis(len(frame) + lines.index))
+
+    def _flows(self, flows: Flows) -> gpd.GeoDataFrame:
+        ways, layer = flows.graph.ways, flows.layer()
+        new = layer.index.isin(ways["row"][numbers(ways, "edge") < 0])
+        shut = layer.index.isin(ways["row"][np.isinf(flows.graph.cost)[flows.graph.edge]])
+        was = np.where(new, np.nan, self.flows[PED_DAY].reindex(layer.index))
+        status = np.select([new, shut & (layer[PED_DAY] == 0)], [NEW, REMOVED], KEPT)
+        return layer.assign(status=status.astype(object), change=(layer[PED_DAY] - was).round(1))
+
+    def _works(self, works: Works, new: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        streets, ways = self.today.streets.ways, works.ways
+        alone = ways["closed"] & ~np.append(works.closed, False)[numbers(ways, "street")]
+        alone &= not works.closed.any()
+        calmed = np.concatenate([np.empty(0, object), *works.calmed])
+        parts = [
+            pd.DataFrame({"traffic": 0.0, "level": 0, "geometry": calmed, "status": "calmed"}),
+            pd.DataFrame(new[["width", "traffic", "level", "geometry"]]).assign(status=NEW),
+            *(
+                pd.DataFrame({"traffic": traffic[which], "level": own["level"][which]}).assign(
+                    geometry=own.lines(np.flatnonzero(which)), status=REMOVED
+                )
+                for own, which, traffic in (
+                    (streets, works.closed, streets["traffic"]),
+                    (ways, alone, np.zeros(len(ways))),
+                )
+            ),
+        ]
+        table = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+        return gpd.GeoDataFrame(table, geometry="geometry", crs=self.today.layer.crs)
 
     def _gains(self, found: Rerouting) -> gpd.GeoDataFrame:
-        trips, hours = self._trips.ending / 2, -found.on_nodes[:, COST] / HOUR
+        graph = self.today.trips.graph
+        trips, hours = self.today.trips.ending / 2, -found.on_nodes[:, COST] / hour_of(graph)
         seconds = 3600 * hours / np.maximum(trips, 1e-9)
         columns = {"trips": trips, "hours": hours, "seconds": seconds}
         table = pd.DataFrame({**columns, "cut_off": found.on_nodes[:, CUT_OFF]}).round(2)
         shown = np.abs(seconds) >= _NOTICED
-        points = shapely.points(self._trips.graph.nodes.xy[shown])
-        return self.segments.layer.in_own_crs(table[shown].reset_index(drop=True), points)
+        points = shapely.points(graph.xy[shown])
+        return self.today.layer.in_own_crs(table[shown].reset_index(drop=True), points)
 
 
-def _at_zero(segments: Segments) -> float:
-    """The metres of street whose speed limit is 0."""
-    column = find_field(segments.layer.frame, *SPEED_FIELDS)
-    limits = parse_numbers(segments.layer.frame[column])[0][segments.row] if column else np.nan
-    return float(np.sum(segments.length * (limits == 0)))
+def _new_lines(works: Works, flows: Flows) -> gpd.GeoDataFrame:
+    """As they were drawn, each with its mean of people."""
+    lines, ways = works.new_lines(), flows.graph.ways
+    people, metres = (
+        np.bincount(numbers(ways, "line") + 1, own * ways.length, len(lines) + 1)[1:]
+        for own in (flows.people[flows.graph.edge], 1.0)
+    )
+    return lines.assign(**{PED_DAY: people / np.maximum(metres, 1e-9)})[metres > 0]
 
 
-def _doors(places: NewPlaces, segments: Segments, shut: np.ndarray, log: Feedback) -> Spots:
-    """Where each new place meets the nearest open street."""
+def _with_doors(ways: Ways, places: NewPlaces, log: Feedback) -> tuple[Ways, np.ndarray]:
+    """With a node where each new place meets the nearest open path."""
     if not len(places.points):
-        return Spots(np.empty((0, 2)), np.empty((0, 2)))
-    below = find_levels(segments.layer.frame, segments.layer.label, Unheard())[segments.row] < 0
-    usable = np.flatnonzero(~shut & ~below if (~shut & ~below).any() else ~shut)
-    nearest = usable[shapely.STRtree(segments.lines[usable]).nearest(places.points)]
-    ways = shapely.shortest_line(segments.lines[nearest], places.points)
-    far = shapely.length(ways) > _FAR
+        return ways, np.zeros(0, int)
+    points = shapely.get_coordinates(places.points)
+    piece = nearest_pieces(ways, points)
+    far = np.hypot(*(ways.foot(piece, points) - points).T) > _FAR
     if far.any():
         log.warn(
             Caution(
@@ -216,17 +241,4 @@ def _doors(places: NewPlaces, segments: Segments, shut: np.ndarray, log: Feedbac
                 far=_FAR,
             )
         )
-    return Spots(shapely.get_coordinates(ways)[::2], segments.direction(nearest))
-
-
-def _without(stretches: Stretches, closed: np.ndarray) -> Stretches:
-    own = np.where(np.append(closed, False)[stretches.alt], NONE, stretches.alt)
-    there = (own != NONE) | (stretches.base != NONE)
-    return Stretches(stretches.base[there], own[there], stretches.lines[there])
-
-
-def _with_fields(segments: Segments, people: np.ndarray, street: Street) -> gpd.GeoDataFrame:
-    """A row for each segment. The base's interval and flags no longer hold."""
-    frame = segments.layer.frame.iloc[segments.row]
-    stale = [name for name in frame if str(name).lower().startswith("ped_")]
-    return frame.drop(columns=stale).assign(**{PED_DAY: people}, traffic=street.traffic)
+    return ways.split_at(piece, points)

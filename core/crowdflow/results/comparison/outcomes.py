@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -10,29 +11,28 @@ import pandas as pd
 import shapely
 
 from ...demand.od_matrix import Demand
-from ...errors import InputError, NoOneWalksError
+from ...errors import NoOneWalksError
 from ...feedback import Feedback, Stage, Unheard
-from ...inputs.fields import COUNT, PED_DAY, with_fields
-from ...inputs.layers import ANY_KIND, checked_layer
+from ...inputs.fields import COUNT
 from ...io.rasters import Raster
 from ...messages import Caution, Note
-from ...network.attractions import attraction_reach
 from ...simulation.runs.replication import Simulation
 from ...site.site import Site
+from ..flows import Flows
 from ..plan import Plan
 from ..study import Study
-from .changes import Changes, changed_plan
+from .changes import Changes, added_layer, changed_plan
 from .crowding import SiteCrowding
-from .experience import CROWDING, FELT, Experience
+from .experience import CROWDING, Experience
 from .ground_changes import on_the_ground
 from .movement import Moved, Movement
 from .new_places import with_entrances
 from .scorecard import Trial
+from .streets import KEPT
 
 FEWER_SERVED = 0.01
 
-_MARKET_REACH = 500
-_ON_THE_SITE = {"buildings", "obstacles", "new_obstacles"}
+_ON_THE_SITE = ("new_obstacles", "new_ground")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,6 @@ class Walked:
     peak_density: Raster
     runs: pd.DataFrame
     served: float
-    left_out: bool = False  # it stands in for one with obstacles that could not be run
 
     @property
     def matched(self) -> float:
@@ -57,11 +56,12 @@ class Walked:
 
 @dataclass(frozen=True)
 class Outcome:
-    """``walked`` is None if its closures leave no one in the area; ``moved`` is None for
-    the base.
+    """``walked`` is None without a study area, or if its closures leave no one there. ``moved`` is
+    None for the base.
     """
 
     counts: gpd.GeoDataFrame
+    flows: gpd.GeoDataFrame
     walked: Walked | None
     moved: Moved | None
     trial: Trial
@@ -88,117 +88,104 @@ class Outcome:
 
 
 class Trials:
-    """What an alternative leaves as it is comes from the base, and is not computed again."""
+    """The score is that of the trips on the walking network. The simulation adds only the time that
+    is lost in crowds. What an alternative leaves as it is comes from the base.
+    """
 
     def __init__(self, study: Study, plan: Plan, log: Feedback) -> None:
         self._study, self._plan = study, plan
-        site = self._site = study.checked_base(plan, log)
-        drawn = study.segments(plan, Stage(log, 0, 0.05))
-        counted = study.counted(plan, drawn, Stage(log, 0.05, 0.2))
-        counts = self._counts = counted.streets
-        demand = study.demand(plan, site, counts, Stage(log, 0.2, 0.25))
-        # An equation fills in speed limits by its own rule, which an alternative's streets lack.
-        drawn = with_fields(drawn, {PED_DAY: counts[PED_DAY].to_numpy()}, Unheard())
-        counted = counted._replace(streets=drawn)
-        movement = self._movement = Movement(study, plan, counted, Stage(log, 0.25, 0.35))
-        walked = self.walked = self._walk(site, demand, Stage(log, 0.35, 1))
-        self._share = study.period.share_of_the_day(Unheard())
-        middle = gpd.GeoSeries([site.reported.centroid], crs=site.area.crs)
-        self._here = movement.recounting.near(
-            shapely.get_coordinates(middle.to_crs(movement.segments.layer.crs).values)[0]
-        )
-        self._markets = self._markets_in_reach(counts, plan)
-        self._site_time = self._hours(walked.runs[FELT], walked)
-        runs = walked.runs.assign(
-            **movement.measures, markets=self._markets, site_time=self._site_time
-        )
-        self.base = Outcome(counts, walked, None, Trial(runs))
+        site = None if study.scenery.area is None else study.checked_base(plan, log)
+        network = Stage(log, 0, 0.35 if site else 1)
+        drawn = study.segments(plan, Stage(network, 0, 0.1))
+        counted = study.counted(plan, drawn, Stage(network, 0.1, 0.5))
+        today = study.today(plan, drawn, counted, Stage(network, 0.5, 1))
+        movement = self._movement = Movement(today, plan, study.counting.default_speed)
+        self.walked, self._here = None, None
+        runs = pd.DataFrame({"site_time": [0.0, 0.0]})
+        if site is not None:
+            demand = study.demand(plan, site, counted.streets, movement.base, Stage(log, 0.35, 0.4))
+            walked = self.walked = self._walk(site, demand, Stage(log, 0.4, 1))
+            middle = gpd.GeoSeries([site.reported.centroid], crs=site.area.crs)
+            self._here = today.recounting.near(
+                shapely.get_coordinates(middle.to_crs(today.layer.crs).values)[0]
+            )
+            runs = walked.runs.assign(site_time=self._hours(walked.runs[CROWDING], walked))
+        flows = movement.flows.assign(status=KEPT, change=np.nan)
+        trial = Trial(runs.assign(**movement.measures))
+        self.base = Outcome(counted.streets, flows, self.walked, None, trial)
 
     def run(self, changes: Changes, log: Feedback) -> Outcome:
-        """The streets' part of a change is timed on the network, and the rest in the simulation."""
-        plan = changed_plan(self._plan, changes, log)
-        moved = self._movement.moved(changes, plan, Stage(log, 0, 0.2))
-        alone = plan
+        plan, base = changed_plan(self._plan, changes, log), self.walked
+        first = Stage(log, 0, 0.2 if base else 1)
+        segment_map = partial(self._study.segments, plan, Stage(first, 0, 0.3))
+        moved, flows = self._movement.moved(changes, plan, segment_map, first)
+        in_the_area = base is not None and _meets(changes, base.site, log)
+        if not moved.rerouted and not in_the_area and set(changes) & set(_ON_THE_SITE):
+            log.warn(
+                Caution(
+                    "Its ground and obstacles change no walk: they join no two paths, and stand in "
+                    "the way of none. To see what they do to a crowd, draw a study area round them."
+                )
+            )
+        runs, walked, flattered = self.base.runs, None, False
+        if base is not None:
+            same = not in_the_area and not {"buildings", "obstacles"} & set(changes)
+            walked = self._simulated(base, plan, changes, moved, flows, same, Stage(log, 0.2, 1))
+            runs = self._with_crowds(base, walked)
+            fewer = walked is None or walked.matched < base.matched - FEWER_SERVED
+            flattered = moved.closes and fewer
+            if walked is not None and not moved.closes and not same:
+                # Trips that its obstacles make impossible are not in its own OD table.
+                walked = replace(
+                    walked, served=walked.served * min(walked.matched / base.matched, 1)
+                )
+        trial = Trial(runs.assign(**moved.measures), moved.redrawn, self._here, flattered)
+        return Outcome(moved.counts, moved.flows, walked, moved, trial)
+
+    def _simulated(
+        self,
+        base: Walked,
+        plan: Plan,
+        changes: Changes,
+        moved: Moved,
+        flows: Flows,
+        same: bool,
+        log: Feedback,
+    ) -> Walked | None:
+        """``same`` says that no obstacles or ground were drawn on the site."""
+        study, crs = self._study, self._movement.today.layer.crs
         if "new_ground" in changes:
             plan = plan._replace(new_ground=(changes["new_ground"],))
-            rest = changes["new_ground"][~moved.calming]
-            alone = alone._replace(new_ground=(rest,) if len(rest) else ())
-        self._warn_if_outside(changes.get("new_obstacles"), "new obstacles", log)
-        self._warn_if_outside(next(iter(alone.new_ground), None), "new ground", log)
-        on_the_site = bool(_ON_THE_SITE & set(changes) or alone.new_ground)
-        middle = 0.2 + 0.8 * on_the_site / max(on_the_site + moved.rerouted, 1)
-
-        refitted = self.walked
-        if on_the_site:
-            refitted = self._refitted(alone, moved.rerouted, Stage(log, 0.2, middle))
-        walked: Walked | None = refitted
-        if moved.rerouted:
-            walked = self._rerouted(plan, changes, moved, refitted, Stage(log, middle, 1))
-        site_time = self._site_time + self._hours(
-            refitted.runs[FELT] - self.walked.runs[FELT], self.walked
-        )
-        if walked is not None:
-            # Those who come and go gain or lose half as much as those who stay.
-            crowding = walked.runs[CROWDING] - refitted.runs[CROWDING]
-            site_time += (self._hours(crowding, walked) + self._hours(crowding, refitted)) / 2
-        same = plan.markets is self._plan.markets and not moved.rerouted
-        runs = (self.walked.runs * np.nan).assign(people=0.0) if walked is None else walked.runs
-        runs = runs.assign(
-            **moved.measures,
-            markets=self._markets if same else self._markets_in_reach(moved.counts, plan),
-            site_time=site_time,
-        )
-        closes = (moved.works["status"] == "removed").any()
-        flattered = closes and (walked is None or walked.matched < refitted.matched - FEWER_SERVED)
-        trial = Trial(runs, moved.redrawn, in_the_area=self._here, flattered=bool(flattered))
-        return Outcome(moved.counts, walked, moved, trial)
-
-    def _refitted(self, plan: Plan, rerouted: bool, log: Feedback) -> Walked:
-        """The base's people, on the alternative's obstacles and ground."""
-        study, site = self._study, self._study.site(plan, log)
-        try:
-            demand = study.demand(plan, site, self._counts, Stage(log, 0, 0.05))
-            walked = self._walk(site, demand, Stage(log, 0.05, 1))
-            # Trips that its obstacles make impossible are not in its own OD table.
-            kept = demand.expected[COUNT].sum() / self.walked.demand.expected[COUNT].sum()
-            walked = replace(walked, served=walked.served * min(kept, 1))
-            if not rerouted or walked.served >= self.walked.served - FEWER_SERVED:
-                return walked
-        except InputError:
-            if not rerouted:
-                raise
-        log.warn(
-            Caution(
-                "Its obstacles block routes that people use today, and site_time does not include "
-                "the detours that this causes. If they block a street, close that street too."
-            )
-        )
-        return replace(self.walked, left_out=True)
-
-    def _rerouted(
-        self, plan: Plan, changes: Changes, moved: Moved, refitted: Walked, log: Feedback
-    ) -> Walked | None:
-        study, crs = self._study, self._movement.segments.layer.crs
         rebuilt = on_the_ground(
-            plan, self._site, moved.counts, moved.works, changes.get("closed_streets"), log
+            plan, base.site, moved.counts, moved.works, changes.get("closed_streets"), log
         )
-        same = rebuilt is plan and not moved.calming.any() and not refitted.left_out
-        if same and not moved.changes["change"].dropna().any():
-            return refitted
+        same = same and rebuilt is plan
+        if same and not moved.flows["change"].dropna().any():
+            return base
         try:
-            site = refitted.site if same else study.site(rebuilt, log)
-            doors = with_entrances(plan.entrances, moved.places, crs, site)
-            demand = study.demand(
-                rebuilt._replace(entrances=doors), site, moved.counts, Stage(log, 0, 0.05)
+            site = base.site if same else study.site(rebuilt, log)
+            rebuilt = rebuilt._replace(
+                entrances=with_entrances(plan.entrances, moved.places, crs, site)
             )
+            demand = study.demand(rebuilt, site, moved.counts, flows, Stage(log, 0, 0.05))
         except NoOneWalksError:
-            if not (moved.works["status"] == "removed").any():
+            if not moved.closes:
                 raise
             log.info(Note("With its closures, no one walks through the study area."))
             return None
-        if same and demand.expected.round(4).equals(refitted.demand.expected.round(4)):
-            return refitted
+        if same and demand.expected.round(4).equals(base.demand.expected.round(4)):
+            return base
         return self._walk(site, demand, Stage(log, 0.05, 1))
+
+    def _with_crowds(self, base: Walked, walked: Walked | None) -> pd.DataFrame:
+        before = self.base.runs["site_time"]
+        if walked is None:
+            return (base.runs * np.nan).assign(people=0.0, site_time=before)
+        # Those who come and go gain or lose half as much as those who stay.
+        more = walked.runs[CROWDING] - base.runs[CROWDING]
+        return walked.runs.assign(
+            site_time=before + (self._hours(more, walked) + self._hours(more, base)) / 2
+        )
 
     def _walk(self, site: Site, demand: Demand, log: Feedback) -> Walked:
         scene = self._study.scene(site, demand, log)
@@ -210,31 +197,11 @@ class Trials:
 
     def _hours(self, seconds: pd.Series, walked: Walked) -> pd.Series:
         """From seconds for each person to person-hours a day."""
-        return seconds * walked.demand.expected[COUNT].sum() / self._share / 3600
+        share = self._study.period.share_of_the_day(Unheard())
+        return seconds * walked.demand.expected[COUNT].sum() / share / 3600
 
-    def _markets_in_reach(self, streets: gpd.GeoDataFrame, plan: Plan) -> float:
-        """From the base's streets, so that closing a remote street does not raise the mean."""
-        if plan.markets is None or plan.markets.empty:
-            return 0.0
-        base = self._movement.segments
-        homes = gpd.GeoDataFrame(geometry=shapely.points(base.middle), crs=base.layer.crs)
-        reach = attraction_reach(
-            streets, plan.markets, _MARKET_REACH, "M", origins=homes, feedback=Unheard()
-        )
-        return float(np.average(reach[f"M_{_MARKET_REACH}"], weights=base.length))
 
-    def _warn_if_outside(self, frame: gpd.GeoDataFrame | None, role: str, log: Feedback) -> None:
-        if frame is None:
-            return
-        new = checked_layer(frame, role, ANY_KIND, log, self._site.area.crs)
-        near = shapely.intersects(new.shapes[new.present], self._site.space.outline)
-        if not near.all():
-            log.warn(
-                Caution(
-                    "{layer} has features that lie outside the study area ({features}), where they "
-                    "change nothing. To close or add a street there, use 'closed streets' or 'new "
-                    "streets'.",
-                    layer=new.label,
-                    features=new.features(new.present[~near]),
-                )
-            )
+def _meets(changes: Changes, site: Site, log: Feedback) -> bool:
+    """Whether any new ground or obstacle lies on the site."""
+    layers = (added_layer(changes[n], n, log, site.area.crs) for n in _ON_THE_SITE if n in changes)
+    return any(shapely.intersects(own.shapes, site.space.outline).any() for own in layers)

@@ -13,7 +13,7 @@ from ...messages import Note
 from ...site.surfaces import LEVEL
 from .fruin import DENSITY_UNIT, LEVELS, densities_of, level_of, limit_of_level
 
-_COLUMNS = {"area": float, "density": float, "highest": float, "los": object, "people": float}
+FIELDS = {"area": float, "density": float, "highest": float, "los": object, "people": float}
 
 
 def bottlenecks(
@@ -64,7 +64,7 @@ def bottlenecks(
                 rows.append((area, own.mean(), own.max(), worst, own.mean() * area, mean_speed))
                 shapes.append(shape)
                 storeys.append(storey)
-    table = pd.DataFrame(rows, columns=[*_COLUMNS, "speed"]).astype({**_COLUMNS, "speed": float})
+    table = pd.DataFrame(rows, columns=[*FIELDS, "speed"]).astype({**FIELDS, "speed": float})
     if raster.levels:
         table[LEVEL] = np.array(storeys, int)
     found = gpd.GeoDataFrame(table.round(3), geometry=shapes, crs=grid.crs)

@@ -1,5 +1,5 @@
-"""Links that could be built: found between streets that are near but a long walk apart,
-or given.
+"""Links that could be built: between paths that are near but a long walk apart, or across a main
+road.
 """
 
 from __future__ import annotations
@@ -10,153 +10,217 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ...computing.compiled import kernel
-from ...demand.trips.fitting import REACH as TRIPS
+from ...computing.compiled import kernel, on_all_cores
 from ...demand.trips.shortcuts import Shortcuts
-from ...demand.trips.traffic import WAIT
-from ...demand.trips.trees import Net, Search, explore, forget, new_search
-from ...errors import InputError
+from ...demand.trips.trees import Reach
+from ...demand.works.across import hits_across
 from ...feedback import Unheard
-from ...inputs.layers import Layer
-from ...network.chains import Chains, equal_parts
-from ...network.drawing.levels import find_levels
-from ...site.paving import USUAL_SPEED
-from ..comparison.changes import REACH
+from ...network.chains import equal_parts
+from ...network.paths.costs import SETS_A_COURSE, mean_wait
+from ...network.paths.search import (
+    Net,
+    Search,
+    cost_to,
+    explore_from,
+    forget,
+    new_search,
+    turn_between,
+)
+from ...network.paths.ways import (
+    PATH,
+    PAVEMENT,
+    SHARED,
+    SIGNALS,
+    SQUARE,
+    STREET,
+    ZEBRA,
+    first_of_each,
+)
 from ..today import Today
+from .obstructions import BY_DEFAULT, NEVER, ROAD, Obstructions
 
 _SPACING = 20.0  # m between the points that are tried as ends
 _DETOUR, _LEAST_GAIN = 2.0, 100.0
 """A link must be less than half as long as the walk, and save so many metres."""
 
+_CROSSING_GAIN = 40.0
+_LONGEST_ZEBRA, _LONGEST_CROSSING = 16.0, 40.0
 _ALIKE = 60.0  # m between the ends of two links that are the same proposal
+_GAP, _TOUCHING, _ALL_PAVED = 25.0, 6.0, 0.85
 _BATCH = 5_000
 
 
 class Candidates(NamedTuple):
+    """``control`` is that of a crossing, and else empty."""
+
     lines: np.ndarray
+    control: np.ndarray
     links: Shortcuts
 
-
-class Ends:
-    """Points on the streets, by their position on the axis of the chains."""
-
-    def __init__(self, today: Today) -> None:
-        self._today, segments = today, today.segments
-        self.chains, graph = Chains.of(segments), today.trips.graph
-        self.bounds = np.append(0.0, np.cumsum(graph.length))
-        level = find_levels(segments.layer.frame, segments.layer.label, Unheard())[segments.row]
-        self.usable = today.street.walkable & (level == 0)
-
-    def links(self, positions: np.ndarray, slots: np.ndarray, metres: np.ndarray) -> Shortcuts:
-        """People who step off a link cross the street there half of the time."""
-        edge = np.searchsorted(self.bounds[1:-1], positions, "right")
-        share = (positions - self.bounds[edge]) / np.diff(self.bounds)[edge]
-        traffic = self._today.street.traffic[self.chains.heading[slots] >> 1]
-        return Shortcuts(
-            edge, share.clip(0, 1), metres + USUAL_SPEED * WAIT / 2 * traffic.sum(axis=1)
-        )
-
-    def line_of(self, edge: int) -> shapely.Geometry:
-        first, last = self.bounds[edge] + 1e-4, self.bounds[edge + 1] - 1e-4
-        marks = self.chains.marks
-        positions = np.array([first, *marks[(marks > first) & (marks < last)], last])
-        return shapely.linestrings(self.chains.points_at(positions, self.chains.slot_at(positions)))
+    def at(self, rows: np.ndarray) -> Candidates:
+        return Candidates(self.lines[rows], self.control[rows], self.links.at(rows))
 
 
-def given_candidates(layer: Layer, today: Today) -> Candidates:
-    segments, ends = today.segments, Ends(today)
-    lines = shapely.line_merge(layer.shapes[layer.present])
-    broken = (shapely.get_num_geometries(lines) != 1) | shapely.is_closed(lines)
-    if broken.any():
-        raise InputError(
-            "{layer} has features that are not one line with two ends ({features}). Split them "
-            "into single lines.",
-            layer=layer.label,
-            features=layer.features(layer.present[broken]),
-        )
-    tips = np.column_stack([shapely.get_point(lines, end) for end in (0, -1)]).ravel()
-    usable = np.flatnonzero(today.street.walkable)
-    segment = usable[shapely.STRtree(segments.lines[usable]).nearest(tips)]
-    loose = (shapely.distance(tips, segments.lines[segment]) > REACH).reshape(-1, 2).any(axis=1)
-    if loose.any():
-        raise InputError(
-            "{layer} has lines that end more than {reach:g} m from any street ({features}). Draw "
-            "each line from one street to another, or check the layer's CRS.",
-            layer=layer.label,
-            reach=REACH,
-            features=layer.features(layer.present[loose]),
-        )
-    along = shapely.line_locate_point(segments.lines[segment], tips).clip(
-        1e-3, segments.length[segment] - 1e-3
+class Limits(NamedTuple):
+    """``fixed`` is the cost that any link has, in metres of its length."""
+
+    longest: float
+    most: int
+    fixed: float
+    area: shapely.Geometry | None
+    cross_barriers: bool
+
+
+class _Ends(NamedTuple):
+    piece: np.ndarray
+    xy: np.ndarray
+
+
+def shortcuts(
+    today: Today, piece: np.ndarray, xy: np.ndarray, metres: np.ndarray, control: np.ndarray
+) -> Shortcuts:
+    """``piece`` and ``xy`` have the two ends of each link."""
+    graph, figures = today.trips.graph, today.trips.graph.assumptions
+    edge, share = (own.reshape(-1, 2) for own in graph.place_of(piece.ravel(), xy.reshape(-1, 2)))
+    course = np.degrees(np.arctan2(*(xy[:, 1] - xy[:, 0]).T)) % 360
+    sidestep = (metres < SETS_A_COURSE) | (control != "")
+    wait = mean_wait(*(np.array(figures[name]) for name in ("signal_cycle", "signal_green")))
+    cost = metres * figures["pavement"] + (control == SIGNALS) * wait * figures["walking_speed"]
+    beside = graph.ways["course"][piece]
+    # A sidestep keeps the walker's course, which a search from its end does not know.
+    across = (
+        turn_between(beside[:, 0], beside[:, 1]),
+        turn_between(beside[:, 0], beside[:, 1] + 180),
     )
-    positions = ends.chains.position_of(segment, along).reshape(-1, 2)
-    return Candidates(
-        lines, ends.links(positions, ends.chains.slot_at(positions), shapely.length(lines))
+    cost += (
+        sidestep
+        * figures["turn"]
+        * np.where(control != "", 0.25, np.nan_to_num(np.minimum(*across)))
     )
+    return Shortcuts(edge, share, beside, np.where(sidestep, np.nan, course), cost)
 
 
 def found_candidates(
-    today: Today,
-    longest: float,
-    most: int,
-    fixed: float,
-    area: shapely.Geometry | None,
-    barred: np.ndarray,
-) -> Candidates:
-    """The most promising, by the walk that each cuts out and the people at its ends.
+    today: Today, things: Obstructions, limits: Limits
+) -> tuple[Candidates, Candidates]:
+    """The most promising, by the walk that each cuts out and the people at its ends; and apart from
+    those, the ones that look like gaps in the data.
 
-    ``fixed`` is the cost that any link has, in metres of its length. None passes through what is
-    ``barred``, or crosses a street, which a shorter link could end on.
+    None crosses a path, which a shorter link could end on.
     """
-    ends, trips, segments = Ends(today), today.trips, today.segments
-    edge, begin, end = equal_parts(trips.graph.length, _SPACING)
-    positions = ends.bounds[edge] + (begin + end) / 2 * trips.graph.length[edge]
-    tips = np.flatnonzero(trips.graph.degree[trips.graph.ends.ravel()] == 1)
-    positions = np.sort(
-        np.append(positions, ends.bounds[(tips + 1) >> 1] + np.where(tips & 1, -1e-3, 1e-3))
-    )
-    slots = ends.chains.slot_at(positions)
-    xy = ends.chains.points_at(positions, slots)
-    kept = ends.usable[ends.chains.heading[slots] >> 1]
-    if area is not None:
-        kept &= shapely.contains_xy(area, *xy.T)
-    positions, slots, xy = positions[kept], slots[kept], xy[kept]
-    pairs = KDTree(xy).query_pairs(longest, output_type="ndarray")
-    pairs = pairs[np.argsort(pairs[:, 0] * len(xy) + pairs[:, 1])]
-    metres = np.hypot(*(xy[pairs[:, 0]] - xy[pairs[:, 1]]).T)
-    spots = ends.links(positions[:, None], slots[:, None], np.zeros(len(xy)))
-    net = trips.graph.net(trips.graph.cost[None])
-    walk = _walks(
-        net, new_search(net), trips.graph.ends, spots.edge.ravel(), spots.share.ravel(), pairs
-    )
-    worth = (walk > _DETOUR * metres) & (walk > metres + _LEAST_GAIN) & (metres > 1)
-    pairs, metres, walk = pairs[worth], metres[worth], walk[worth]
-    people = _people_near(today)[trips.graph.ends].mean(axis=1)[spots.edge.ravel()[pairs]]
-    promise = (walk - metres) * np.sqrt(people.prod(axis=1)) / (metres + fixed)
+    graph, ways = today.trips.graph, today.ways
+    ends, pairs, control = _pairs(today, limits)
+    metres = np.hypot(*(ends.xy[pairs[:, 0]] - ends.xy[pairs[:, 1]]).T)
+    edge, share = graph.place_of(*ends)
+    walk = _walks_between(today, edge, share, pairs)
+    gain = np.where(control != "", _CROSSING_GAIN, np.maximum(_LEAST_GAIN, (_DETOUR - 1) * metres))
+    worth = np.flatnonzero((walk > metres + gain) & (metres > 0.5))
+    people = _people_near(today)[graph.ends].mean(axis=1)[edge[pairs[worth]]]
+    promise = (walk - metres)[worth] * np.sqrt(people.prod(axis=1)) / (metres[worth] + limits.fixed)
+    dead_end = (ways.degree[ways.nodes[ends.piece]] == 1).any(axis=1)
 
-    chosen, order = np.zeros(0, int), np.argsort(-promise, kind="stable")
-    streets, obstacles = shapely.STRtree(segments.lines[ends.usable]), shapely.STRtree(barred)
-    while len(order) and len(chosen) < most:
+    paths = shapely.STRtree(ways.lines(np.flatnonzero(ways["level"] == 0)))
+    order, found = worth[np.argsort(-promise, kind="stable")], [np.zeros(0, int)] * 2
+    while len(order) and len(found[0]) < limits.most:
         batch, order = order[:_BATCH], order[_BATCH:]
-        one, other = xy[pairs[batch]].transpose(1, 0, 2)
-        inset = (other - one) * np.minimum(0.25, 1 / metres[batch])[:, None]
+        one, other = ends.xy[pairs[batch]].transpose(1, 0, 2)
+        inset = (other - one) * np.minimum(0.25, 0.4 / metres[batch])[:, None]
         lines = shapely.linestrings(np.stack([one + inset, other - inset], axis=1))
-        blocked = np.concatenate(
-            [tree.query(lines, "intersects")[0] for tree in (streets, obstacles)]
-        )
-        chosen = np.append(chosen, np.delete(batch, np.unique(blocked)))
-        chosen = chosen[_distinct(xy[pairs[chosen]])]
-    pairs = pairs[chosen[:most]]
-    links = ends.links(positions[pairs], slots[pairs], metres[chosen[:most]])
-    return Candidates(shapely.linestrings(xy[pairs]) if len(pairs) else np.empty(0, object), links)
+        free = ~np.isin(np.arange(len(batch)), paths.query(lines, "intersects")[0])
+        batch, lines = batch[free], lines[free]
+        passed, every = things.passed(lines), np.arange(len(batch))
+        barred = passed["rule"] >= (NEVER if limits.cross_barriers else BY_DEFAULT)
+        barred |= (passed["name"] == ROAD) & (control[batch[passed["line"].to_numpy(int)]] == "")
+        kept = ~np.isin(every, passed["line"][barred])
+        gap = kept & ~np.isin(every, passed["line"]) & (control[batch] == "")
+        short = np.where(dead_end[pairs[batch]].any(axis=1), _GAP, _TOUCHING) >= metres[batch]
+        gap[gap & ~short] = things.paved_shares(lines[gap & ~short]) >= _ALL_PAVED
+        for kind, own in enumerate((kept & ~gap, gap)):
+            chosen = np.append(found[kind], batch[own])
+            found[kind] = chosen[_distinct(ends.xy[pairs[chosen]])][: limits.most]
+
+    def candidates(own: np.ndarray) -> Candidates:
+        xy = ends.xy[pairs[own]]
+        lines = shapely.linestrings(xy) if len(own) else np.empty(0, object)
+        links = shortcuts(today, ends.piece[pairs[own]], xy, metres[own], control[own])
+        return Candidates(lines, control[own], links)
+
+    return candidates(found[0]), candidates(found[1][: max(limits.most // 5, 10)])
+
+
+def _pairs(today: Today, limits: Limits) -> tuple[_Ends, np.ndarray, np.ndarray]:
+    """Points on the paths, the pairs of them that are tried, and the control of each pair."""
+    graph, ways = today.trips.graph, today.ways
+    usable = (
+        ways.is_open & (ways["level"] == 0) & ways.of_kind(PAVEMENT, STREET, SHARED, PATH, SQUARE)
+    )
+    edge, begin, end = equal_parts(graph.length, _SPACING)
+    marks = np.cumsum(ways.length) - ways.length
+    positions = marks[graph.first[edge]] + (begin + end) / 2 * graph.length[edge]
+    piece = np.searchsorted(marks, positions, "right") - 1
+    xy = ways.ends[piece, 0] + (positions - marks[piece])[:, None] * ways.unit[piece]
+    tip, side = np.nonzero(ways.degree[ways.nodes] == 1)
+    piece, xy = np.append(piece, tip), np.vstack([xy, ways.ends[tip, side]])
+    kept = np.flatnonzero(usable[piece] & _inside(limits.area, xy))
+    kept = kept[np.argsort(piece[kept], kind="stable")]
+    piece, xy = piece[kept], xy[kept]
+    pairs = KDTree(xy).query_pairs(limits.longest, output_type="ndarray")
+    pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
+
+    kerbs, control = _kerbs(today, usable, limits)
+    over = len(piece) + np.arange(len(kerbs.piece)).reshape(-1, 2)
+    ends = _Ends(np.append(piece, kerbs.piece), np.vstack([xy, kerbs.xy]))
+    return ends, np.vstack([pairs, over]), np.append(np.full(len(pairs), "", object), control)
+
+
+def _kerbs(today: Today, usable: np.ndarray, limits: Limits) -> tuple[_Ends, np.ndarray]:
+    """The two ends of each crossing that is tried, one after the other, and its control."""
+    streets, ways, chains = today.streets.ways, today.ways, today.streets.chains
+    chain, begin, end = equal_parts(np.diff(chains.bounds), _SPACING)
+    positions = chains.bounds[chain] + (begin + end) / 2 * np.diff(chains.bounds)[chain]
+    slot = chains.slot_at(positions)
+    points, road = chains.points_at(positions, slot), chains.heading[slot] >> 1
+    kept = streets["through"][road] & (streets["level"][road] == 0) & _inside(limits.area, points)
+    points, road = points[kept], road[kept]
+    if not len(road):
+        return _Ends(road, points), np.empty(0, object)
+    ray, piece, left = hits_across(
+        ways, points, streets.unit[road], usable & ways.of_kind(PAVEMENT)
+    )
+    best = first_of_each(2 * ray + (left > 0), np.abs(left))
+    best = best[np.bincount(ray[best], minlength=1)[ray[best]] == 2].reshape(-1, 2)
+    best = best[np.diff(left[best])[:, 0] <= min(_LONGEST_CROSSING, limits.longest)]
+    metres, road, best = np.diff(left[best])[:, 0], road[ray[best[:, 0]]], best.ravel()
+    xy = points[ray[best]] + left[best, None] * np.repeat(streets.unit[road, ::-1] * [-1, 1], 2, 0)
+    zebra = (metres <= _LONGEST_ZEBRA) & (streets["traffic"][road] <= 1)
+    return _Ends(piece[best], xy), np.where(zebra, ZEBRA, SIGNALS).astype(object)
+
+
+def _inside(area: shapely.Geometry | None, xy: np.ndarray) -> np.ndarray:
+    return np.ones(len(xy), bool) if area is None else shapely.contains_xy(area, *xy.T)
 
 
 def _people_near(today: Today) -> np.ndarray:
     """By node: where trips begin and end, smoothed over a few junctions."""
     graph, near = today.trips.graph, today.trips.pull
-    for _ in range(8):
+    for _ in range(16):
         near = graph.on_nodes(near[graph.ends].mean(axis=1)) / np.maximum(graph.degree, 1)
     return near
+
+
+def _walks_between(
+    today: Today, edge: np.ndarray, share: np.ndarray, pairs: np.ndarray
+) -> np.ndarray:
+    """Without turns, and up to the longest trip."""
+    graph = today.trips.graph
+    net = graph.net_of(graph.cost[None], turns=False)
+    walks = np.full(len(pairs), Reach.of(graph.assumptions).longest)
+
+    def work(search: Search, first: int, stop: int) -> None:
+        _walks(net, search, graph.ends, edge, share, pairs[first:stop], walks[first:stop])
+
+    on_all_cores(len(pairs), lambda: new_search(net), work, Unheard(), 50_000)
+    return walks
 
 
 @kernel
@@ -167,9 +231,10 @@ def _walks(
     edge: np.ndarray,
     share: np.ndarray,
     pairs: np.ndarray,
-) -> np.ndarray:
-    """Between each pair of points, up to the longest trip. Pairs are sorted by their first edge."""
-    walks, costs, first = np.full(len(pairs), TRIPS.longest), net.costs[0], 0
+    walks: np.ndarray,
+) -> None:
+    """Pairs that follow each other and begin on one edge share their searches."""
+    costs, first, longest = net.costs[0], 0, walks[0]
     while first < len(pairs):
         own, stop = edge[pairs[first, 0]], first
         while stop < len(pairs) and edge[pairs[stop, 0]] == own:
@@ -178,8 +243,9 @@ def _walks(
             wanted = 0
             for other in pairs[first:stop, 1]:
                 for node in nodes_of[edge[other]]:
-                    wanted, search.wanted[node] = wanted + (not search.wanted[node]), True
-            settled = explore(net, search, nodes_of[own, side], 0, TRIPS.longest, wanted)
+                    wanted += not search.nodes[node]["wanted"]
+                    search.nodes[node]["wanted"] = True
+            explore_from(net, search, nodes_of[own, side], 0, longest, wanted)
             for pair in range(first, stop):
                 one, other = pairs[pair]
                 for far in range(2):
@@ -188,15 +254,12 @@ def _walks(
                         abs(side - share[one]) * costs[own]
                         + abs(far - share[other]) * costs[edge[other]]
                     )
-                    walks[pair], search.wanted[node] = (
-                        min(walks[pair], search.labels[node]["cost"] + legs),
-                        False,
-                    )
+                    walks[pair] = min(walks[pair], cost_to(search, node) + legs)
+                    search.nodes[node]["wanted"] = False
                 if edge[other] == own:
                     walks[pair] = min(walks[pair], abs(share[one] - share[other]) * costs[own])
-            forget(search, settled)
+            forget(search)
         first = stop
-    return walks
 
 
 @kernel

@@ -2,47 +2,56 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.ops import substring
 
+from ...assumptions import AssumptionSource, read_assumptions
 from ...computing.compiled import on_all_cores
 from ...counts.estimation.tallies import CountFields
 from ...counts.loading import AnyModelSource
-from ...demand.trips.fitting import REACH
-from ...demand.trips.rerouting import HOUR
+from ...demand.trips.graph import VIEWS
+from ...demand.trips.rerouting import COST, ON_NEW, hour_of
 from ...demand.trips.shortcuts import Saver
+from ...demand.trips.trees import Reach
+from ...demand.works.closures import REACH
 from ...errors import InputError, check_number
-from ...feedback import Feedback, Stage
+from ...feedback import Feedback, Stage, Unheard
 from ...inputs.features import optional_texts
 from ...inputs.fields import read_numbers
-from ...inputs.layers import ANY_KIND, LINES, Layer, checked_layer, optional_layer
+from ...inputs.layers import LINES, Layer, checked_layer
 from ...messages import Caution, Note, Phrase, Serious
+from ...network.paths.layer import nearest_pieces
+from ...network.paths.ways import CROSSING, PATH
+from ..comparison.works import Works
 from ..plan import Plan
-from ..today import Today
+from ..today import Today, Walkers
 from .budget import MOST_LINKS, best_set
-from .candidates import Candidates, found_candidates, given_candidates
-from .setting_out import outline_in, today_in, with_intervals
+from .candidates import Candidates, Limits, found_candidates, shortcuts
+from .obstructions import BY_DEFAULT, Obstructions, in_words
+from .setting_out import between, effects_of, names_near, outline_in, today_in
 
 _FIGURES = ["hours", "hours_low", "hours_high", "users", "users_low", "users_high"]
-_TO_HOURS = np.array([1 / HOUR, 1.0])
 _RIVALS = 500.0  # m within which two links may be versions of one proposal
-_AS_A_STREET = {"highway": "footway", "layer": 1}
-"""On a level of its own, a link joins only the streets that it ends on, as it did when scored."""
+_SPARE = 3  # links that are scored beyond those listed, since their estimates chose them
+_LARGE, _FEW_VIEWS = 4000, 4  # nodes; in a larger network, the estimates use only some views
 
 
 @dataclass(frozen=True)
 class Proposals:
     """The result of :func:`propose_links`.
 
-    You can use either layer as the ``new_streets`` of :func:`compare_alternatives`.
+    You can use any of its layers as the ``new_streets`` of :func:`compare_alternatives`.
     """
 
     links: gpd.GeoDataFrame
     best_set: gpd.GeoDataFrame
+    gaps: gpd.GeoDataFrame
 
 
 def propose_links(
@@ -68,12 +77,18 @@ def propose_links(
     hours: str | None = None,
     per_hour: bool = False,
     seed: int = 1,
+    paths: gpd.GeoDataFrame | None = None,
+    ground: gpd.GeoDataFrame | None = None,
+    cross_barriers: bool = False,
+    elevation: str | os.PathLike | None = None,
+    assumptions: AssumptionSource = None,
     feedback: Feedback | None = None,
 ) -> Proposals:
     """Find the bridges, crossings and short cuts that would save the most time for their cost.
 
-    The trips are those of :func:`compare_alternatives`. Each link is scored separately. The best
-    set for a ``budget`` takes into account that two links may serve the same trips.
+    The trips are those of :func:`compare_alternatives`. Each link is scored separately, as it
+    would be there. The best set for a ``budget`` takes into account that two links may serve the
+    same trips.
 
     References
     ----------
@@ -93,57 +108,50 @@ def propose_links(
             "field blank."
         )
     today = today_in(
-        Plan(streets, buildings, markets, transit=transit, unlinks=unlinks),
+        Plan(
+            streets,
+            buildings,
+            markets,
+            transit=transit,
+            unlinks=unlinks,
+            ground=ground,
+            paths=paths,
+        ),
         Stage(log, 0, 0.4),
         model=count_model,
         counts=local_counts,
         fields=CountFields(count=count_field, hours=hours, per_hour=per_hour),
+        walkers=Walkers(read_assumptions(assumptions, log), elevation),
         seed=seed,
     )
-    crs, names = today.segments.layer.crs, None
-    roles = {"buildings": buildings, "no-go areas": no_go}
-    barriers = [
-        own
-        for role, frame in roles.items()
-        if (own := optional_layer(frame, role, ANY_KIND, log, crs))
-    ]
-    barred = np.concatenate([np.empty(0, object), *(own.shapes for own in barriers)])
-    if candidates is None:
-        outline = outline_in(area, today, log)
-        found = found_candidates(
-            today, longest, int(tries), fixed_cost / cost_per_metre, outline, barred
-        )
-        _require_some(found, buildings, longest, log)
-        costs = fixed_cost + cost_per_metre * shapely.length(found.lines).round(1)
-    else:
-        own = checked_layer(candidates, "candidates", [LINES], log, crs)
-        found = given_candidates(own, today)
-        costs = (
-            _own_costs(own, cost_field)
-            if cost_field
-            else fixed_cost + cost_per_metre * shapely.length(found.lines).round(1)
-        )
-        given = optional_texts(own, "name")
-        names = [given[row] or f"Candidate {candidates.index[row]}" for row in own.present]
-        _warn_of_blocked(own, found, barred, log)
+    things, scorer = Obstructions(today, ground, no_go, log), _Scorer(today)
 
-    table = pd.DataFrame({"metres": shapely.length(found.lines).round(1), "cost": costs})
-    table[_FIGURES] = _scores(today, found, Stage(log, 0.45, 0.9))
-    table["per_cost"] = table["hours"] / costs
-    order = list(table.sort_values("per_cost", ascending=False, kind="stable").index)
-    listed = order if names else _distinct(today, found, table["hours"][order], int(count), log)
-    order = list(dict.fromkeys([*listed, *order]))
-    table.insert(0, "rank", np.argsort(order) + 1)
-    table.insert(1, "alternative", names or "Link " + table["rank"].astype(str))
-    table = table.assign(**_AS_A_STREET).sort_values("rank")
-    shown = table.head(len(listed))
+    def costs_of(found: Candidates) -> np.ndarray:
+        return fixed_cost + cost_per_metre * shapely.length(found.lines).round(1)
+
+    if candidates is None:
+        outline, fixed = outline_in(area, today, log), fixed_cost / cost_per_metre
+        limits = Limits(longest, int(tries), fixed, outline, cross_barriers)
+        found, gaps = found_candidates(today, things, limits)
+        _require_some(len(found.lines), len(gaps.lines), buildings, ground, longest, log)
+        costs, names = costs_of(found), None
+    else:
+        own = checked_layer(candidates, "candidates", [LINES], log, today.layer.crs)
+        found = _given(own, today, things, log)
+        costs = _own_costs(own, cost_field) if cost_field else costs_of(found)
+        given, gaps = optional_texts(own, "name"), found.at(np.zeros(0, int))
+        names = [given[row] or f"Candidate {candidates.index[row]}" for row in own.present]
+
+    table = scorer.ranked(found, costs, None if names else int(count), Stage(log, 0.45, 0.8))
+    table = _described(table, found, things, today, names, "Link")
+    shown = table.dropna(subset="hours_low").head(len(names or ()) or int(count))
     for row in shown.head(3).itertuples():
         log.info(
             Note(
-                "{rank}. {alternative} is {metres:.0f} m long. It saves {hours:,.1f} person-hours "
-                "a day ({hours_low:,.1f} to {hours_high:,.1f}) for {users:,.0f} users.",
+                "{rank}. {name} is {metres:.0f} m long. It saves {hours:,.1f} person-hours a day "
+                "({hours_low:,.1f} to {hours_high:,.1f}) for {users:,.0f} users.",
                 rank=row.rank,
-                alternative=row.alternative,
+                name=row.name or row.alternative,
                 metres=row.metres,
                 hours=row.hours,
                 hours_low=row.hours_low,
@@ -151,28 +159,149 @@ def propose_links(
                 users=row.users,
             )
         )
-    if not table["hours"].any():
+    if not shown["hours"].any():
         log.warn(Serious("No link would shorten any of today's trips."))
-    chosen = _for_the_budget(today, found, table, budget, log)
-    layer = today.segments.layer
+    missing = scorer.ranked(gaps, costs_of(gaps), int(count), Stage(log, 0.8, 0.95))
+    missing = _described(
+        missing.dropna(subset="hours_low").head(int(count)), gaps, things, today, None, "Gap"
+    )
+    if len(missing):
+        log.warn(
+            Caution(
+                "{count} short cuts look like paths that the data lack, and are listed apart, as "
+                "gaps. The largest saves {hours:,.1f} person-hours a day. Check them on an aerial "
+                "photo, and add those that exist to the paths.",
+                count=len(missing),
+                hours=missing["hours"].max(),
+            )
+        )
+    chosen = _for_the_budget(scorer, found, table, budget, log)
     return Proposals(
         *(
-            layer.in_own_crs(own.reset_index(drop=True), found.lines[own.index])
-            for own in (shown, chosen)
+            today.layer.in_own_crs(
+                own.drop(columns="estimate").reset_index(drop=True), links.lines[own.index]
+            )
+            for own, links in ((shown, found), (chosen, found), (missing, gaps))
         )
     )
 
 
+class _Scorer:
+    """Estimates choose among many links. Those that are listed are then scored in full."""
+
+    def __init__(self, today: Today) -> None:
+        self.today, self._hour = today, hour_of(today.trips.graph)
+        self._views = _FEW_VIEWS if len(today.trips.pull) > _LARGE else VIEWS
+        self._saver = Saver(today.trips, self._views)
+
+    def estimate(self, found: Candidates, links: list[int], saver: Saver | None = None) -> float:
+        return (saver or self._saver).saved(found.links.at(links)) / self._hour
+
+    def figures(self, found: Candidates, links: list[int]) -> np.ndarray:
+        """Of these links together, as the new streets of a comparison."""
+        frame = gpd.GeoDataFrame(_as_paths(found.control[links]), geometry=found.lines[links])
+        works = Works.on(self.today)
+        works.add_streets(
+            replace(self.today.layer, frame=frame, shapes=found.lines[links]), Unheard()
+        )
+        effects = effects_of(self.today, works.ways)
+        return np.append(-effects[COST, [0, 2, 1]], effects[ON_NEW]).round(4) + 0.0
+
+    def ranked(
+        self, found: Candidates, costs: np.ndarray, count: int | None, log: Feedback
+    ) -> pd.DataFrame:
+        """Those that were scored in full come first: all, or some more than ``count``."""
+        table = pd.DataFrame({"metres": shapely.length(found.lines).round(1), "cost": costs})
+        table[_FIGURES], hours = np.nan, np.zeros(len(costs))
+
+        def work(saver: Saver, first: int, stop: int) -> None:
+            hours[first:stop] = [self.estimate(found, [link], saver) for link in range(first, stop)]
+
+        on_all_cores(
+            len(hours), lambda: Saver(self.today.trips, self._views), work, Stage(log, 0, 0.6), 4
+        )
+        table["hours"] = table["estimate"] = hours
+        listed = np.argsort(-hours / costs, kind="stable").tolist()
+        listed = listed if count is None else self._distinct(found, hours, listed, count + _SPARE)
+        for done, link in enumerate(listed):
+            log.progress(0.6 + 0.4 * done / len(listed))
+            figures = self.figures(found, [link])
+            if count is None or figures[0] > 0:
+                table.loc[link, _FIGURES] = figures
+        table["per_cost"] = table["hours"] / costs
+        return table.iloc[np.lexsort((-table["per_cost"], table["hours_low"].isna()))]
+
+    def _distinct(
+        self, found: Candidates, hours: np.ndarray, order: list[int], count: int
+    ) -> list[int]:
+        """The first links, without those that would lose over half their use to a better one."""
+        listed: list[int] = []
+        for link in order:
+            if len(listed) == count or not hours[link]:
+                break
+            away = pd.Series(shapely.distance(found.lines[link], found.lines[listed]), listed)
+            rivals = away[away < _RIVALS].sort_values().index
+            if all(self.estimate(found, [link, n]) - hours[n] >= hours[link] / 2 for n in rivals):
+                listed.append(link)
+        return listed
+
+
+def _as_paths(control: np.ndarray) -> dict[str, object]:
+    """On a level of its own, a link joins only the paths that it ends on."""
+    crossing = control != ""
+    return {
+        "highway": np.full(len(control), "footway", object),
+        "layer": np.where(crossing, 0, 1),
+        "kind": np.where(crossing, CROSSING, PATH).astype(object),
+        "control": np.where(crossing, control, np.array(None)),
+    }
+
+
+def _described(
+    table: pd.DataFrame,
+    found: Candidates,
+    things: Obstructions,
+    today: Today,
+    names: list[str] | None,
+    noun: str,
+) -> pd.DataFrame:
+    lines, control = found.lines[table.index], found.control[table.index]
+    table = table.assign(**_as_paths(control))
+    table.insert(0, "rank", np.arange(len(table)) + 1)
+    own = None if names is None else [names[row] for row in table.index]
+    table.insert(1, "alternative", own or [f"{noun} {rank}" for rank in table["rank"]])
+    table["crosses"] = in_words(things.passed(_inner(lines)), len(lines))
+    roads = names_near(today.streets.ways, shapely.get_coordinates(shapely.centroid(lines)))
+    table["name"] = own or [
+        f"Crossing of {road}" if kind and road else name
+        for kind, road, name in zip(control, roads, between(today.ways, lines, noun))
+    ]
+    return table
+
+
+def _inner(lines: np.ndarray) -> np.ndarray:
+    """A link may end on a wall or on a road's centre line, and does not pass those."""
+    return np.array(
+        [substring(line, min(0.4, line.length / 4), -min(0.4, line.length / 4)) for line in lines],
+        object,
+    )
+
+
 def _require_some(
-    found: Candidates, buildings: gpd.GeoDataFrame | None, longest: float, log: Feedback
+    links: int,
+    gaps: int,
+    buildings: gpd.GeoDataFrame | None,
+    ground: gpd.GeoDataFrame | None,
+    longest: float,
+    log: Feedback,
 ) -> None:
-    if not len(found.lines):
+    if not links + gaps:
         raise InputError(
-            "No link of up to {longest:g} m would shorten a long walk without crossing a building "
-            "or a no-go area. Allow longer links, or choose a larger area.",
+            "No link of up to {longest:g} m would shorten a long walk without crossing a building, "
+            "a barrier or a no-go area. Allow longer links, or choose a larger area.",
             longest=longest,
         )
-    log.info(Note("{count:,} candidates are tried.", count=len(found.lines)))
+    log.info(Note("{count:,} candidates are tried.", count=links + gaps))
     if buildings is None:
         log.warn(
             Serious(
@@ -180,6 +309,58 @@ def _require_some(
                 "layer."
             )
         )
+    if ground is None:
+        log.warn(
+            Caution(
+                "There is no ground layer, so links may pass walls, cliffs, private ground and "
+                "motorways, and 'crosses' does not name them. Add the ground from 'Import "
+                "OpenStreetMap'."
+            )
+        )
+
+
+def _given(layer: Layer, today: Today, things: Obstructions, log: Feedback) -> Candidates:
+    lines = shapely.line_merge(layer.shapes[layer.present])
+    broken = (shapely.get_num_geometries(lines) != 1) | shapely.is_closed(lines)
+    if broken.any():
+        raise InputError(
+            "{layer} has features that are not one line with two ends ({features}). Split them "
+            "into single lines.",
+            layer=layer.label,
+            features=layer.features(layer.present[broken]),
+        )
+    tips = np.column_stack([shapely.get_point(lines, end) for end in (0, -1)]).ravel()
+    streets, ways = today.streets.ways, today.ways
+    near = [
+        ways.near(tips, REACH, ways.is_open)[0],
+        streets.near(tips, REACH, streets["walked"])[0],
+    ]
+    loose = ~np.isin(np.arange(len(tips)), np.concatenate(near)).reshape(-1, 2).all(axis=1)
+    if loose.any():
+        raise InputError(
+            "{layer} has lines that end more than {reach:g} m from any street ({features}). Draw "
+            "each line from one street to another, or check the layer's CRS.",
+            layer=layer.label,
+            reach=REACH,
+            features=layer.features(layer.present[loose]),
+        )
+    passed = things.passed(_inner(lines)).query(f"rule >= {BY_DEFAULT}")
+    if len(passed):
+        log.warn(
+            Caution(
+                "{layer} has links that pass through a building, a barrier or a no-go area "
+                "({features}). They are still scored, so check that they can be built.",
+                layer=layer.label,
+                features=layer.features(layer.present[np.unique(passed["line"])]),
+            )
+        )
+    # A line that ends on a centre line joins the pavement on its own side.
+    inside = shapely.line_interpolate_point(lines[:, None], [1.0, -1.0]).ravel()
+    piece, xy = nearest_pieces(ways, shapely.get_coordinates(inside)), shapely.get_coordinates(tips)
+    feet, control = ways.foot(piece, xy).reshape(-1, 2, 2), np.full(len(lines), "", object)
+    metres = shapely.length(lines) * np.hypot(*np.diff(feet, axis=1)[:, 0].T)
+    metres /= np.hypot(*np.diff(xy.reshape(-1, 2, 2), axis=1)[:, 0].T)
+    return Candidates(lines, control, shortcuts(today, piece.reshape(-1, 2), feet, metres, control))
 
 
 def _own_costs(layer: Layer, field: str) -> np.ndarray:
@@ -194,67 +375,19 @@ def _own_costs(layer: Layer, field: str) -> np.ndarray:
     return costs
 
 
-def _warn_of_blocked(layer: Layer, found: Candidates, barred: np.ndarray, log: Feedback) -> None:
-    blocked = np.unique(shapely.STRtree(barred).query(found.lines, "crosses")[0])
-    if len(blocked):
-        log.warn(
-            Caution(
-                "{layer} has links that pass through a building or a no-go area ({features}). They "
-                "are still scored, so check that they can be built.",
-                layer=layer.label,
-                features=layer.features(layer.present[blocked]),
-            )
-        )
-
-
-def _scores(today: Today, found: Candidates, log: Feedback) -> np.ndarray:
-    scores = np.zeros((len(found.lines), len(_FIGURES)))
-
-    def work(saver: Saver, first: int, stop: int) -> None:
-        for link in range(first, stop):
-            edges, effects = saver.savings(found.links.at([link]))
-            scores[link] = with_intervals(today, edges, effects * _TO_HOURS)
-
-    on_all_cores(len(scores), lambda: Saver(today.trips), work, log, 4)
-    return scores.round(4)
-
-
-def _hours_saved(saver: Saver, found: Candidates, links: list[int]) -> float:
-    return saver.savings(found.links.at(links)).effects[:, 0].sum() / HOUR
-
-
-def _distinct(
-    today: Today, found: Candidates, hours: pd.Series, count: int, log: Feedback
-) -> list[int]:
-    """The first links, without those that would lose over half their use to a better one."""
-    saver, listed = Saver(today.trips), list[int]()
-
-    def repeats(link: int, better: int) -> bool:
-        together = _hours_saved(saver, found, [link, better])
-        return together - hours[better] < hours[link] / 2
-
-    for link in hours.index[hours > 0]:
-        log.progress(0.9)
-        away = pd.Series(shapely.distance(found.lines[link], found.lines[listed]), listed)
-        if not any(repeats(link, other) for other in away[away < _RIVALS].sort_values().index):
-            listed.append(link)
-        if len(listed) == count:
-            break
-    return listed
-
-
 def _for_the_budget(
-    today: Today, found: Candidates, table: pd.DataFrame, budget: float | None, log: Feedback
+    scorer: _Scorer, found: Candidates, table: pd.DataFrame, budget: float | None, log: Feedback
 ) -> pd.DataFrame:
     links: tuple[int, ...] = ()
-    saver, (alone, costs) = Saver(today.trips), table.sort_index()[["hours", "cost"]].to_numpy().T
+    alone, costs = table.sort_index()[["estimate", "cost"]].to_numpy().T
+    longest = Reach.of(scorer.today.trips.graph.assumptions).longest
 
     def saved(own: tuple[int, ...]) -> float:
         log.progress(0.95)
-        return _hours_saved(saver, found, list(own))
+        return scorer.estimate(found, list(own))
 
     if budget is not None:
-        near = shapely.dwithin(found.lines[:, None], found.lines[None], REACH.longest)
+        near = shapely.dwithin(found.lines[:, None], found.lines[None], longest)
         links, exact = best_set(alone, costs, budget, near, saved)
         if not links:
             cheapest = (
@@ -280,7 +413,11 @@ def _for_the_budget(
                     most_links=MOST_LINKS,
                 )
             )
-    total = saved(links) if links else 0.0
+    total = scorer.figures(found, list(links))[0] if links else 0.0
+    chosen = table[table.index.isin(links)].copy()
+    for link in chosen.index[chosen["hours_low"].isna()]:
+        chosen.loc[link, _FIGURES] = scorer.figures(found, [link])
+    chosen["per_cost"] = chosen["hours"] / chosen["cost"]
     if links:
         log.info(
             Note(
@@ -291,10 +428,11 @@ def _for_the_budget(
                 count=len(links),
                 cost=costs[list(links)].sum(),
                 total=total,
-                alone=alone[list(links)].sum(),
+                alone=chosen["hours"].sum(),
             )
         )
-    chosen = table[table.index.isin(links)]
     return chosen.assign(
-        name=chosen["alternative"], alternative=Phrase("Best set"), set_hours=round(total, 4)
+        name=chosen["name"].fillna(chosen["alternative"]),
+        alternative=Phrase("Best set"),
+        set_hours=round(total, 4),
     )

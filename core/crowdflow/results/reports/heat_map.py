@@ -16,8 +16,10 @@ from scipy import ndimage
 
 from ...io.rasters import Raster
 from ...simulation.runs.replication import Simulation
+from ...site.storeys import main_level
+from ...site.surfaces import LEVEL
 from .labels import label
-from .maps import draw_lines, map_axes
+from .maps import draw_lines, map_axes, street_level
 
 COLOURS = json.loads(Path(__file__).with_name("map_colours.json").read_text("utf-8"))
 _GATES = "#222222"  # a warm colour would pass for a crowd
@@ -26,10 +28,13 @@ _MOST_NAMES = 20
 
 
 def density_map(result: Simulation, gates: gpd.GeoDataFrame, area: gpd.GeoDataFrame) -> Axes:
-    crs = result.density.grid.crs
+    """Of several levels, the street's."""
+    crs, density, plan = result.density.grid.crs, street_level(result.density), result.plan
+    if result.density.levels:
+        plan = plan[plan[LEVEL] == main_level(dict.fromkeys(result.density.levels))]
     gates = gates.to_crs(crs)
     around = shapely.total_bounds([shapely.box(*result.density.grid.bounds), *gates.geometry])
-    axes = painted(result.density, result.plan, around + [-3, -3, 3, 3], "Mean density")
+    axes = painted(density, plan, around + [-3, -3, 3, 3], "Mean density")
     draw_lines(
         axes, area.to_crs(crs).boundary, color="#444444", linewidth=0.6, linestyle=(0, (5, 4))
     )

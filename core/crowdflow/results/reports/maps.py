@@ -19,9 +19,11 @@ from matplotlib.colors import (
     SymLogNorm,
 )
 from numpy.typing import ArrayLike
+from pyproj import CRS
 
 from ...io.rasters import Raster, resampled
 from ...network.segments import straight_pieces
+from ...site.storeys import main_level
 from .figures import ORANGE, THOUSANDS, embedded, new_axes
 
 _GREY, _GREEN = "#c9c9c9", "#009e73"
@@ -67,6 +69,10 @@ def draw_lines(
         lines.set_array(values[row])
     axes.add_collection(lines, autolim=False)
     return lines
+
+
+def street_level(raster: Raster) -> Raster:
+    return raster.by_level()[main_level(dict.fromkeys(raster.levels)) if raster.levels else None]
 
 
 def highest_shown(*rasters: Raster) -> float:
@@ -116,25 +122,29 @@ def difference_map(change: Raster, density: Raster, most: float) -> str:
 
 
 def changed(lines: gpd.GeoDataFrame) -> np.ndarray:
-    return ((lines["status"] != "kept") | (lines["change_pct"].abs() > 0.01)).to_numpy()
+    return ((lines["status"] != "kept") | (lines["change"].abs() >= 0.5)).to_numpy()
 
 
-def change_maps(changes: Mapping[str, gpd.GeoDataFrame], density: Raster) -> dict[str, str]:
-    """One view for all: the study area, and every street that is new, closed or much changed."""
-    layers = {name: lines.to_crs(density.grid.crs) for name, lines in changes.items()}
+def change_maps(
+    changes: Mapping[str, gpd.GeoDataFrame], crs: CRS, frame: shapely.Geometry
+) -> dict[str, str]:
+    """One view for all: the study area's ``frame``, and every path that is new, closed or much
+    changed.
+    """
+    layers = {name: lines.to_crs(crs) for name, lines in changes.items()}
     if not layers:
         return {}
     everything = pd.concat(layers.values())
     sizes = everything["change"].abs()
     most = max(float(np.nan_to_num(sizes[changed(everything)].quantile(0.98))), 1.0)
     notable = everything[(everything["status"] != "kept") | (sizes >= most)]
-    frame = shapely.box(*density.grid.bounds)
     view = shapely.total_bounds([frame, *notable.geometry]) + [-150, -150, 150, 150]
     pictures = {}
     for name, lines in layers.items():
         axes = map_axes(view)
+        lines = lines.cx[view[0] : view[2], view[1] : view[3]]
         kept = lines.dropna(subset="change").sort_values("change", key=abs)
-        scale = {"cmap": _CHANGE, "norm": Normalize(-most, most), "linewidth": 2}
+        scale = {"cmap": _CHANGE, "norm": Normalize(-most, most), "linewidth": 1.4}
         drawn = draw_lines(axes, kept.geometry, kept["change"].to_numpy(), **scale)
         _draw_works(axes, lines, frame)
         label = "Change (people a day)"
@@ -144,17 +154,23 @@ def change_maps(changes: Mapping[str, gpd.GeoDataFrame], density: Raster) -> dic
 
 
 def gain_maps(
-    gains: Mapping[str, gpd.GeoDataFrame], changes: gpd.GeoDataFrame, density: Raster
+    gains: Mapping[str, gpd.GeoDataFrame],
+    changes: gpd.GeoDataFrame,
+    crs: CRS,
+    frame: shapely.Geometry,
 ) -> dict[str, str]:
     """One view and one scale for all. A dot's area is its trips, and its colour what each saves."""
     if not gains:
         return {}
-    crs, frame = density.grid.crs, shapely.box(*density.grid.bounds)
     everyone, changes = pd.concat(gains.values()).to_crs(crs), changes.to_crs(crs)
     most = max(float(everyone["seconds"].abs().quantile(0.97)), 5.0)
     notable = everyone[everyone["seconds"].abs() >= everyone["seconds"].abs().quantile(0.3)]
     view = shapely.total_bounds([frame, *notable.geometry]) + [-100, -100, 100, 100]
-    size = 40 * (1500 / max(np.ptp(view[::2]), 1500)) ** 2 / everyone["trips"].quantile(0.95)
+    size = (
+        40
+        * (1500 / max(np.ptp(view[::2]), 1500)) ** 2
+        / max(everyone["trips"].quantile(0.95), 1e-9)
+    )
     pictures = {}
     for name, points in gains.items():
         axes, lines = map_axes(view), changes[changes["alternative"] == name]

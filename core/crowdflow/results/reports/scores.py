@@ -28,7 +28,7 @@ def content(result: Comparison | LayoutComparison) -> dict[str, object]:
         "cells": {(row["measure"], row["alternative"]): row for row in card.to_dict("records")},
         "score_chart": _score_chart(result.ranking.dropna(subset="rank"), unit),
         "score_unit": unit,
-        "level_chart": _level_chart(card),
+        "level_chart": _level_chart(card) if "time_A" in result.card.measures else None,
     }
 
 

@@ -1,0 +1,1 @@
+"""What streets, ground, closures and obstacles do to the walking network."""

@@ -1,0 +1,267 @@
+"""An alternative's layers as edits of the one walking network, whichever layer each is drawn in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...demand.works import ground
+from ...demand.works.closures import closed_by, with_closed
+from ...demand.works.new_lines import Drawn, with_new_lines
+from ...demand.works.obstacles import detours
+from ...demand.works.streets import Streets
+from ...demand.works.traffic import Retraffic, with_traffic
+from ...errors import InputError
+from ...feedback import Feedback, Unheard
+from ...inputs.features import optional_words, widths_of
+from ...inputs.fields import find_field, is_blank, parse_numbers
+from ...inputs.layers import LINES, Layer, checked_layer
+from ...messages import Caution, Note
+from ...network.drawing.levels import are_paths, find_levels
+from ...network.paths.layer import path_fields, places_of, street_fields
+from ...network.paths.ways import KINDS, PATH, STEPS, Ways
+from ...network.road_classes import CLASS_FIELDS
+from ...network.segments import Segments, split_layer
+from ...network.speed_limits import SPEED_FIELDS
+from ...site import surfaces
+from ...site.ground import pieces_of
+from ...site.surfaces import CLOSED, LEVEL, SURFACE, WEIGHT, weights_of
+from ..plan import Plan
+from ..today import Today, shapes_in
+from .changes import Changes, added_layer
+from .streets import match_streets
+
+NEW_WIDTH = 4.0
+_REDRAWN = 2.0  # m; two segment maps may each straighten a street by one
+
+
+@dataclass
+class Works:
+    """The network as it is being edited, and what has been done to the streets."""
+
+    today: Today
+    default_speed: float
+    ways: Ways
+    closed: np.ndarray  # by segment
+    traffic: np.ndarray  # by segment
+    calmed: list[np.ndarray] = field(default_factory=list)  # lines, where no new ground says how
+    lines: list[gpd.GeoDataFrame] = field(default_factory=list)  # new ones, in the measuring CRS
+    blocking: list[np.ndarray] = field(default_factory=list)
+
+    @classmethod
+    def on(cls, today: Today, default_speed: float = 30.0) -> Works:
+        traffic = today.streets.ways["traffic"].copy()
+        return cls(today, default_speed, today.ways, np.zeros(len(traffic), bool), traffic)
+
+    def carry_out(
+        self,
+        changes: Changes,
+        base: Plan,
+        plan: Plan,
+        segment_map: Callable[[], gpd.GeoDataFrame],
+        log: Feedback,
+    ) -> None:
+        """``plan`` is the alternative's, and ``segment_map`` makes that of its streets."""
+        crs = self.today.layer.crs
+        if "closed_streets" in changes:
+            marks = added_layer(changes["closed_streets"], "closed_streets", log, crs)
+            self.ways, self.closed = closed_by(
+                marks,
+                self.ways,
+                self.today.streets,
+                log,
+                paths_are_known=self.today.paths_are_known,
+            )
+        if "streets" in changes:
+            layer = checked_layer(segment_map(), "streets", [LINES], log, crs)
+            self._redraw(Streets.of(split_layer(layer), self.default_speed, Unheard()), log)
+        if not self.ways.is_open.any() or self.closed.all():
+            raise InputError("Every street is closed. Draw the closure around fewer streets.")
+        if "new_ground" in changes:
+            self._lay(added_layer(changes["new_ground"], "new_ground", log, crs), log)
+        if "new_streets" in changes:
+            self.add_streets(added_layer(changes["new_streets"], "new_streets", log, crs), log)
+        if self.blocking or plan.obstacles is not base.obstacles or "buildings" in changes:
+            self._obstruct(plan, log)
+
+    def add_streets(self, layer: Layer, log: Feedback) -> None:
+        """One without a class or a speed limit is a footway."""
+        frame = layer.frame
+        if are_paths(frame):
+            fields = path_fields(layer, optional_words(layer, "kind", KINDS), log)
+            fields["level"] = find_levels(frame, layer.label, log)
+        else:
+            said = (find_field(frame, *names) for names in (SPEED_FIELDS, CLASS_FIELDS))
+            plain = np.all([np.ones(len(frame), bool), *(is_blank(frame[n]) for n in said if n)], 0)
+            if plain.any():
+                log.info(
+                    Note(
+                        "{layer}: streets without a class or a speed limit are treated as "
+                        "footways.",
+                        layer=layer.label,
+                    )
+                )
+            fields = street_fields(layer, self.default_speed, Unheard() if plain.all() else log)
+            fields.loc[plain, ["kind", "traffic", "through"]] = PATH, 0.0, False
+            fields["level"] = find_levels(frame, layer.label, log)
+            _warn_of_through_roads(fields["through"].to_numpy(bool).sum(), log)
+        widths = widths_of(layer)
+        fields["width"] = np.where(widths > 0, widths, NEW_WIDTH)
+        rows = layer.present
+        if not self._add(Drawn(layer, rows, layer.shapes[rows], fields.iloc[rows]), log):
+            raise InputError(
+                "{layer} joins no street, or only repeats one. Draw it from one street to another, "
+                "or check its CRS.",
+                layer=layer.label,
+            )
+
+    def new_lines(self) -> gpd.GeoDataFrame:
+        """By the number in their pieces' ``line``. One that was not added has no geometry."""
+        none = gpd.GeoDataFrame(columns=["name", "width", "level", "traffic"], geometry=[])
+        return pd.concat(self.lines, ignore_index=True) if self.lines else none
+
+    def _add(self, drawn: Drawn, log: Feedback) -> bool:
+        first = sum(map(len, self.lines))
+        self.ways, lines = with_new_lines(self.ways, self.today.streets, drawn, log, first)
+        fields = drawn.fields[["name", "width", "level", "traffic"]].reset_index(drop=True)
+        self.lines.append(gpd.GeoDataFrame(fields, geometry=lines))
+        return not shapely.is_missing(lines).all()
+
+    def _retraffic(self, change: Retraffic) -> None:
+        streets = self.today.streets
+        self.ways = with_traffic(self.ways, streets, change)
+        share = (change.end - change.begin) / streets.ways.length[change.segment]
+        rise = share * (change.traffic - streets.ways["traffic"][change.segment])
+        self.traffic = np.maximum(
+            self.traffic + np.bincount(change.segment, rise, len(self.traffic)), 0
+        )
+
+    def _redraw(self, other: Streets, log: Feedback) -> None:
+        """What other streets have lost is closed, what they have gained is new, and the rest may
+        have other traffic.
+        """
+        streets = self.today.streets
+        if _at_zero(other.segments) > _at_zero(streets.segments) + 1:
+            log.warn(
+                Caution(
+                    "A speed limit of 0 is read as unknown. To remove the traffic from a street, "
+                    "give it the class 'pedestrian', or a limit of 5."
+                )
+            )
+        base, alt, lines = match_streets(streets.segments, other.segments, _REDRAWN)
+        was, now = (
+            np.append(own.ways["walked"], False)[at] for own, at in ((streets, base), (other, alt))
+        )
+        gone = np.isin(np.arange(len(self.closed)), base[was & ~now])
+        self.ways, self.closed = with_closed(self.ways, streets, gone), self.closed | gone
+
+        traffic = other.ways["traffic"][alt]
+        changed = was & now & (np.abs(traffic - streets.ways["traffic"][base]) > 1e-9)
+        if changed.any():
+            change = Retraffic.of_lines(streets, base[changed], lines[changed], traffic[changed])
+            self._retraffic(change)
+            self.calmed.append(lines[changed][change.calms(streets)])
+        busy = now & other.ways["through"][alt] & ~(was & streets.ways["through"][base])
+        _warn_of_through_roads(len(np.unique(other.chain[alt[busy]])), log)
+        new = now & ~was
+        if new.any():
+            fields = other.ways.table.iloc[alt[new]]
+            rows = other.segments.row[alt[new]]
+            self._add(Drawn(other.segments.layer, rows, lines[new], fields), log)
+
+    def _lay(self, layer: Layer, log: Feedback) -> None:
+        streets, weights = self.today.streets, weights_of(self.today.trips.graph.assumptions)
+        pieces = pieces_of(layer, weights, log).iloc[layer.present]
+        surface, shapes = pieces[SURFACE], pieces["shape"].to_numpy()
+        walked = surface.isin(ground.WALKED).to_numpy()
+        stretches, row, enough = ground.calmed_by(pieces, streets)
+        calming = np.isin(np.arange(len(pieces)), row[enough])
+        self._retraffic(Retraffic(*(column[enough] for column in stretches)))
+        if calming.any():
+            log.info(
+                Note(
+                    "{layer} removes the traffic from a street ({features}).",
+                    layer=layer.label,
+                    features=layer.features(pieces.index[calming]),
+                )
+            )
+        self.ways = ground.with_surfaces(
+            self.ways, pieces[walked | (surface == surfaces.CARRIAGEWAY)]
+        )
+
+        self.ways, _ = ground.with_controls(self.ways, pieces[surface.isin(ground.FOR_PEOPLE)])
+
+        as_line = walked & ~calming & (shapely.get_dimensions(layer.shapes[pieces.index]) == LINES)
+        touching = ~enough & ~as_line[row]
+        short = Retraffic(*(column[touching] for column in stretches))
+        self.ways = ground.with_thresholds(self.ways, streets, short, shapes[row[touching]])
+        closed = shapes[surface.isin(CLOSED) & (pieces[LEVEL] == 0)]
+        self.blocking += [closed] if len(closed) else []
+        areas = pieces[walked & ~as_line]
+        self.ways = ground.with_squares(self.ways, streets, areas, closed, self.today.buildings)
+        if as_line.any():
+            own, rows = pieces[as_line], pieces.index[as_line].to_numpy()
+            fields = own[[LEVEL, WEIGHT]].astype({LEVEL: int}).assign(name="", traffic=0.0)
+            fields = fields.assign(
+                kind=np.where(own[SURFACE] == surfaces.STEPS, STEPS, PATH).astype(object),
+                width=shapely.area(own["shape"].to_numpy()) / shapely.length(layer.shapes[rows]),
+            )
+            self._add(Drawn(layer, rows, layer.shapes[rows], fields), log)
+
+        crossings = pieces[surface == surfaces.CROSSING]
+        self.ways, used = ground.with_crossings(self.ways, streets, crossings)
+        if not used.all():
+            log.warn(
+                Caution(
+                    "{layer} has crossings that lie on no through road ({features}), so they save "
+                    "no time. People already cross a quiet street wherever they like.",
+                    layer=layer.label,
+                    features=layer.features(crossings.index[~used]),
+                )
+            )
+
+    def _obstruct(self, plan: Plan, log: Feedback) -> None:
+        """A building counts only if it is new, since the paths already lead round the others."""
+        today, built = self.today, self.today.buildings
+        obstacles = [*self.blocking, shapes_in(plan.obstacles, "obstacles", today.layer)]
+        own = shapes_in(plan.buildings, "buildings", today.layer)
+        new = ~pd.Series(_outline_keys(own)).isin(_outline_keys(built)).to_numpy()
+        found = detours(self.ways, np.concatenate([*obstacles, own[new]]), own)
+        blocked = np.flatnonzero(np.isinf(found) & ~np.isinf(self.ways["detour"]))
+        if len(blocked):
+            log.info(
+                Note(
+                    "Its obstacles leave no room to pass, and close these paths: {names}.",
+                    names=places_of(self.ways, blocked),
+                )
+            )
+        self.ways = self.ways.assign(detour=found)
+
+
+def _outline_keys(shapes: np.ndarray) -> np.ndarray:
+    """The same for two drawings of one building, but for rounding."""
+    figures = np.column_stack([shapely.bounds(shapes), shapely.area(shapes)]).round(1)
+    return pd.util.hash_pandas_object(pd.DataFrame(figures), index=False).to_numpy()
+
+
+def _warn_of_through_roads(count: int, log: Feedback) -> None:
+    if count:
+        log.warn(
+            Caution(
+                "{count:,} streets become through roads, but stay one line. Walking beside their "
+                "traffic is counted, and the time to cross them is not, so the score is too good.",
+                count=count,
+            )
+        )
+
+
+def _at_zero(segments: Segments) -> float:
+    """The metres of street whose speed limit is 0."""
+    column = find_field(segments.layer.frame, *SPEED_FIELDS)
+    limits = parse_numbers(segments.layer.frame[column])[0][segments.row] if column else np.nan
+    return float(np.sum(segments.length * (limits == 0)))
