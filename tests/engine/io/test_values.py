@@ -18,7 +18,7 @@ from crowdflow.network.radii import parse_radii
 from crowdflow.network.speed_limits import speed_limits
 from crowdflow.results.comparison.scorecard import read_weights
 from crowdflow.simulation.people.populations import Population
-from crowdflow.site.surfaces import read_surface_weights
+from crowdflow.site.surfaces import with_surface_weights
 
 ROOM, EXITS = layer(box(0, 0, 6, 6)), layer(line(6, 2, 6, 4), line(0, 2, 0, 4), name=["A", "B"])
 
@@ -151,7 +151,7 @@ def test_a_population_that_is_not_everyone_is_refused(mix):
 
 def test_the_lists_in_dialogs_follow_the_same_rules():
     assert read_weights("Delay 1,5, walk time=0.5") == {"delay": 0.75, "walk_time": 0.25}
-    assert read_surface_weights("Green 2,5; quiet = 3")["green"] == 2.5
+    assert with_surface_weights({}, "Green 2,5; quiet = 3")["green"] == 2.5
     for text in ("500, 1 200, n", "500 m; 1.2 km; n", "500,1,200,n", "500 1200 n"):
         assert [radius.tag for radius in parse_radii(text)] == ["500", "1200", "n"]
 

@@ -141,7 +141,7 @@ def test_stops_under_their_other_tags_count_once(tmp_path):
     ],
 )
 def test_which_ways_are_streets_and_on_which_level(tmp_path, tags, layer):
-    streets = imported(tmp_path, [ROAD, ([(60, -70), (60, 70)], tags)]).streets
+    streets = imported(tmp_path, [ROAD, ([(60, -90), (60, 90)], tags)]).streets
     assert streets[streets["name"].isna()]["layer"].tolist() == [layer] * (layer is not None)
 
 

@@ -83,9 +83,8 @@ def test_a_new_link_draws_flow_to_itself_and_away_from_the_detour(compared):
     result, card, _ = compared
     changes = result.changes.query("alternative == 'Bridge'")
     (new,) = changes.query("status != 'kept'").itertuples()
-    assert (
-        new.status == "new" and new.geometry.length == pytest.approx(100, abs=0.01) and new.alt > 0
-    )
+    assert new.status == "new" and new.alt > 0
+    assert new.geometry.length == pytest.approx(95.25, abs=0.01)  # from a pavement to a centre line
     detour = changes[changes.centroid.distance(points((250, 0)).geometry[0]) < 1]
     approach = changes[changes.centroid.distance(points((150, 100)).geometry[0]) < 1]
     assert detour["change"].item() < 0 < approach["change"].item()
@@ -124,8 +123,10 @@ def test_those_that_fail_say_why_and_leave_the_others_their_results(compared):
 
 
 def test_one_that_keeps_people_out_is_not_ranked():
-    place = {"buildings": layer(box(600, 600, 610, 610)), "area": layer(box(290, 190, 310, 210))}
-    fence = {"Fence": {"new_obstacles": layer(line(305, 185, 305, 215))}}
+    """In the town they would step round the fence, but the area leaves no room for that."""
+    area = layer(box(294, 180, 306, 220) | box(300, 194.5, 320, 205.5))
+    place = {"buildings": layer(box(600, 600, 610, 610)), "area": area}
+    fence = {"Fence": {"new_obstacles": layer(line(312, 194.5, 312, 205.5))}}
     result = crowdflow.compare_alternatives(**{**PLACE, **place}, alternatives=fence, **OPTIONS)
     assert result.ranking["rank"].isna().tolist() == [False, True]
     assert "cannot reach their destination" in result.ranking["note"][1]

@@ -62,7 +62,7 @@ def street(**carriageway):
         surface=["pavement", "pavement", "carriageway", "crossing"],
         **{name: [None, None, value, None] for name, value in carriageway.items()},
     )
-    return walk(box(0, 0, 80, 13), line(15, 0, 15, 3), line(15, 10, 15, 13), ground)
+    return walk(box(0, 0, 80, 13), line(22, 0, 22, 3), line(22, 10, 22, 13), ground)
 
 
 def test_a_through_road_is_crossed_at_its_crossing_and_a_quiet_street_directly():

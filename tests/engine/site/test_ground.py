@@ -8,10 +8,11 @@ from scenes import ORIGIN, Log, gates, layer, line, trips
 from shapely import box
 
 import crowdflow
+from crowdflow.assumptions import USUAL
 from crowdflow.site.openings import openings_on
 from crowdflow.site.paving import cost_along
 from crowdflow.site.site import SiteLayers, read_site
-from crowdflow.site.surfaces import WEIGHTS, read_surface_weights
+from crowdflow.site.surfaces import WEIGHTS, weights_of, with_surface_weights
 
 AREA = layer(box(0, 0, 40, 30))
 ENDS = gates(west=line(0, 13, 0, 17), east=line(40, 13, 40, 17))
@@ -132,14 +133,14 @@ def test_bad_ground_is_refused_by_its_feature(columns, cause):
 
 def test_surface_weights_are_read_as_people_write_them():
     for text in ("Green:2,5; quiet = 4", "green 2.5, quiet:4", {"green": 2.5, "quiet": 4}):
-        assert read_surface_weights(text) == {**WEIGHTS, "green": 2.5, "quiet": 4}
+        assert weights_of(with_surface_weights(USUAL, text)) == {**WEIGHTS, "green": 2.5, "quiet": 4}
     for text, cause in (
         ("lawn:2", "not a surface"),
         ("water:2", "no one walks"),
         ("green", "Write a"),
     ):
         with pytest.raises(crowdflow.InputError, match=cause):
-            read_surface_weights(text)
+            with_surface_weights(USUAL, text)
 
 
 def test_without_ground_the_result_says_what_is_not_known(log):

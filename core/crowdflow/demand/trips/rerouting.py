@@ -43,6 +43,7 @@ class _Ends(NamedTuple):
     is_new: np.ndarray  # by the alternative's edge
     length: np.ndarray  # by the base's edge
     hour: float
+    shut: bool  # these trips are the short walks along closed edges
 
 
 class _Tally(NamedTuple):
@@ -72,7 +73,7 @@ def reroute(trips: FittedTrips, edit: Edit, feedback: Feedback) -> Rerouting:
     shut = _local_walks(trips, np.flatnonzero(~edit.open & (trips.local > 0)))
     tallies = [
         *_walk_again(base, edit, trees, near, feedback),
-        *_walk_again(base, edit, shut, np.arange(len(shut.views)), Stage(feedback, 1, 1)),
+        *_walk_again(base, edit, shut, None, Stage(feedback, 1, 1)),
     ]
     left, joined, on_edges, on_nodes = (
         np.sum(part, axis=0) for part in zip(*(tally[1:5] for tally in tallies))
@@ -107,9 +108,11 @@ def _local_walks(trips: FittedTrips, edges: np.ndarray) -> Trees:
 
 
 def _walk_again(
-    base: WalkGraph, edit: Edit, trees: Trees, which: np.ndarray, feedback: Feedback
+    base: WalkGraph, edit: Edit, trees: Trees, near: np.ndarray | None, feedback: Feedback
 ) -> list[_Tally]:
-    ends = _Ends(edit.home, edit.access, edit.parent < 0, base.length, hour_of(base))
+    """The trees that are ``near`` a change; or else all, which are then the short walks."""
+    which = np.arange(len(trees.views)) if near is None else near
+    ends = _Ends(edit.home, edit.access, edit.parent < 0, base.length, hour_of(base), near is None)
     net, effects = edit.graph.net, len(EFFECTS)
 
     def new_tally() -> _Tally:
@@ -191,7 +194,8 @@ def _compare(ends: _Ends, branches: np.ndarray, rank: int, tally: _Tally) -> Non
             now = tally.new[best]
             now[_NEW_BEYOND] += trips
             # No one gains because their own street is shut.
-            was[COST] = rise if rise > _ROUNDING or (rise < -_ROUNDING and access == 0) else 0.0
+            gains = rise < -_ROUNDING and access == 0 and not ends.shut
+            was[COST] = rise if rise > _ROUNDING or gains else 0.0
             was[METRES], was[CUT_OFF] = now[_NEW_METRES] - was[_WALKED], 0.0
             was[ON_NEW] = now[_USES_NEW]
     for effect in range(_WALKED):
