@@ -24,7 +24,7 @@ ROADS = (
     *("trunk_link", "primary_link", "secondary_link", "tertiary_link"),
     *("unclassified", "residential", "living_street", "pedestrian", "road"),
 )
-PATHS = ("footway", "path", "cycleway", "steps", "track", "bridleway", "trail")
+PATHS = ("footway", "path", "cycleway", "steps", "track", "bridleway", "trail", "access_ramp")
 _MARKET_AMENITIES = (
     *("restaurant", "cafe", "fast_food", "bar", "pub", "biergarten", "ice_cream", "food_court"),
     *("pharmacy", "bank", "post_office", "marketplace"),

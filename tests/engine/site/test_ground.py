@@ -133,7 +133,11 @@ def test_bad_ground_is_refused_by_its_feature(columns, cause):
 
 def test_surface_weights_are_read_as_people_write_them():
     for text in ("Green:2,5; quiet = 4", "green 2.5, quiet:4", {"green": 2.5, "quiet": 4}):
-        assert weights_of(with_surface_weights(USUAL, text)) == {**WEIGHTS, "green": 2.5, "quiet": 4}
+        assert weights_of(with_surface_weights(USUAL, text)) == {
+            **WEIGHTS,
+            "green": 2.5,
+            "quiet": 4,
+        }
     for text, cause in (
         ("lawn:2", "not a surface"),
         ("water:2", "no one walks"),

@@ -24,6 +24,8 @@ _ENOUGH, _MOST = 3_000_000, 14_000_000
 _TOWARDS, _PACKING, _MOST_GROWTH = 4, 5, 1.3
 """More rounds, or faster growth, fit the counts more closely, but with ever shorter trips."""
 
+_SCRAP = 20.0  # m
+
 
 class Counts(NamedTuple):
     """Each count is of some edges: it is the sum of their people, each times its ``weight``."""
@@ -86,6 +88,7 @@ def fit_trips(graph: WalkGraph, counts: Counts, feedback: Feedback) -> FittedTri
         stage = Stage(feedback, *(0.6 + 0.4 * np.array([done, done + 1]) / rounds))
         flow = load(trees, edges, stage, ratio, by_least=done >= _TOWARDS)
     local = counts.shared_out(np.maximum(counts.people - counts.sums(flow), 0.0))
+    local = _without_spikes(graph, flow, local)
     people, branches = flow + local, trees.branches
     sent = np.add.reduceat(branches["trips"], trees.first[:-1], dtype=float)
     ending = np.bincount(roots, sent, len(pull)) + graph.on_nodes(local)
@@ -106,6 +109,14 @@ def fit_trips(graph: WalkGraph, counts: Counts, feedback: Feedback) -> FittedTri
         )
     )
     return FittedTrips(graph, trees, people, local, pull, ending, felt)
+
+
+def _without_spikes(graph: WalkGraph, flow: np.ndarray, local: np.ndarray) -> np.ndarray:
+    """No one walks only a few metres, so a scrap has no more people than the paths that lead to it.
+    """
+    people = flow + local
+    others = graph.on_nodes(people)[graph.ends].max(axis=1) - people
+    return np.where(graph.length < _SCRAP, (others - flow).clip(0, local), local)
 
 
 def send(trees: Trees, totals: np.ndarray) -> None:

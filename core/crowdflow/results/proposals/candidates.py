@@ -34,6 +34,7 @@ from ...network.paths.ways import (
     SQUARE,
     STREET,
     ZEBRA,
+    cross,
     first_of_each,
 )
 from ..today import Today
@@ -46,7 +47,9 @@ _DETOUR, _LEAST_GAIN = 2.0, 100.0
 _CROSSING_GAIN = 40.0
 _LONGEST_ZEBRA, _LONGEST_CROSSING = 16.0, 40.0
 _ALIKE = 60.0  # m between the ends of two links that are the same proposal
-_GAP, _TOUCHING, _ALL_PAVED = 25.0, 6.0, 0.85
+_GAPS = np.array([6.0, 25.0, 50.0])  # m, by the number of dead ends that a link joins
+_UNPAVED, _UNPAVED_SHARE = 4.0, 0.15  # of a link on ground that people already walk on
+_TO_A_CROSSING = 30.0
 _BATCH = 5_000
 
 
@@ -59,6 +62,10 @@ class Candidates(NamedTuple):
 
     def at(self, rows: np.ndarray) -> Candidates:
         return Candidates(self.lines[rows], self.control[rows], self.links.at(rows))
+
+    def plus(self, other: Candidates) -> Candidates:
+        links = Shortcuts(*map(np.concatenate, zip(self.links, other.links)))
+        return Candidates(*map(np.concatenate, zip(self[:2], other[:2])), links)
 
 
 class Limits(NamedTuple):
@@ -133,8 +140,9 @@ def found_candidates(
         barred |= (passed["name"] == ROAD) & (control[batch[passed["line"].to_numpy(int)]] == "")
         kept = ~np.isin(every, passed["line"][barred])
         gap = kept & ~np.isin(every, passed["line"]) & (control[batch] == "")
-        short = np.where(dead_end[pairs[batch]].any(axis=1), _GAP, _TOUCHING) >= metres[batch]
-        gap[gap & ~short] = things.paved_shares(lines[gap & ~short]) >= _ALL_PAVED
+        long = gap & (metres[batch] > _GAPS[dead_end[pairs[batch]].sum(axis=1)])
+        allowed = np.maximum(_UNPAVED / metres[batch[long]], _UNPAVED_SHARE)
+        gap[long] = 1 - things.paved_shares(lines[long]) <= allowed
         for kind, own in enumerate((kept & ~gap, gap)):
             chosen = np.append(found[kind], batch[own])
             found[kind] = chosen[_distinct(ends.xy[pairs[chosen]])][: limits.most]
@@ -181,6 +189,7 @@ def _kerbs(today: Today, usable: np.ndarray, limits: Limits) -> tuple[_Ends, np.
     slot = chains.slot_at(positions)
     points, road = chains.points_at(positions, slot), chains.heading[slot] >> 1
     kept = streets["through"][road] & (streets["level"][road] == 0) & _inside(limits.area, points)
+    kept[kept] = ~_can_cross(today, points[kept], road[kept])
     points, road = points[kept], road[kept]
     if not len(road):
         return _Ends(road, points), np.empty(0, object)
@@ -194,6 +203,18 @@ def _kerbs(today: Today, usable: np.ndarray, limits: Limits) -> tuple[_Ends, np.
     xy = points[ray[best]] + left[best, None] * np.repeat(streets.unit[road, ::-1] * [-1, 1], 2, 0)
     zebra = (metres <= _LONGEST_ZEBRA) & (streets["traffic"][road] <= 1)
     return _Ends(piece[best], xy), np.where(zebra, ZEBRA, SIGNALS).astype(object)
+
+
+def _can_cross(today: Today, points: np.ndarray, road: np.ndarray) -> np.ndarray:
+    """Whether these points on roads are near a marked crossing, or near the road's quiet end."""
+    streets, ways, found = today.streets.ways, today.ways, np.zeros(len(points), bool)
+    marked = np.isin(ways["control"], (ZEBRA, SIGNALS)) & (ways["traffic"] > 0)
+    point, piece = ways.near(shapely.points(points), _TO_A_CROSSING, marked)
+    found[point[np.abs(cross(ways.unit[piece], streets.unit[road[point]])) > 0.7]] = True
+    tips = streets.xy[
+        np.bincount(streets.nodes[streets["through"]].ravel(), None, len(streets.xy)) == 1
+    ]
+    return found | (KDTree(tips).query(points)[0] < _TO_A_CROSSING)
 
 
 def _inside(area: shapely.Geometry | None, xy: np.ndarray) -> np.ndarray:

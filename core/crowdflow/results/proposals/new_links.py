@@ -38,6 +38,8 @@ from .setting_out import between, effects_of, names_near, outline_in, today_in
 
 _FIGURES = ["hours", "hours_low", "hours_high", "users", "users_low", "users_high"]
 _RIVALS = 500.0  # m within which two links may be versions of one proposal
+_BY_A_GAP = 150.0
+_FOR_A_BUILDING = 5000.0  # m of street; a layer with fewer buildings is plainly incomplete
 _SPARE = 3  # links that are scored beyond those listed, since their estimates chose them
 _LARGE, _FEW_VIEWS = 4000, 4  # nodes; in a larger network, the estimates use only some views
 
@@ -133,7 +135,8 @@ def propose_links(
         outline, fixed = outline_in(area, today, log), fixed_cost / cost_per_metre
         limits = Limits(longest, int(tries), fixed, outline, cross_barriers)
         found, gaps = found_candidates(today, things, limits)
-        _require_some(len(found.lines), len(gaps.lines), buildings, ground, longest, log)
+        _require_some(len(found.lines) + len(gaps.lines), longest, log)
+        _warn_of_unknown_ground(today, ground, log)
         costs, names = costs_of(found), None
     else:
         own = checked_layer(candidates, "candidates", [LINES], log, today.layer.crs)
@@ -142,7 +145,11 @@ def propose_links(
         given, gaps = optional_texts(own, "name"), found.at(np.zeros(0, int))
         names = [given[row] or f"Candidate {candidates.index[row]}" for row in own.present]
 
-    table = scorer.ranked(found, costs, None if names else int(count), Stage(log, 0.45, 0.8))
+    missing = scorer.ranked(gaps, costs_of(gaps), int(count), Stage(log, 0.45, 0.6))
+    rivals = gaps, missing.sort_index()["estimate"].to_numpy()
+    table = scorer.ranked(
+        found, costs, None if names else int(count), Stage(log, 0.6, 0.95), rivals
+    )
     table = _described(table, found, things, today, names, "Link")
     shown = table.dropna(subset="hours_low").head(len(names or ()) or int(count))
     for row in shown.head(3).itertuples():
@@ -161,7 +168,6 @@ def propose_links(
         )
     if not shown["hours"].any():
         log.warn(Serious("No link would shorten any of today's trips."))
-    missing = scorer.ranked(gaps, costs_of(gaps), int(count), Stage(log, 0.8, 0.95))
     missing = _described(
         missing.dropna(subset="hours_low").head(int(count)), gaps, things, today, None, "Gap"
     )
@@ -208,14 +214,33 @@ class _Scorer:
         return np.append(-effects[COST, [0, 2, 1]], effects[ON_NEW]).round(4) + 0.0
 
     def ranked(
-        self, found: Candidates, costs: np.ndarray, count: int | None, log: Feedback
+        self,
+        found: Candidates,
+        costs: np.ndarray,
+        count: int | None,
+        log: Feedback,
+        gaps: tuple[Candidates, np.ndarray] | None = None,
     ) -> pd.DataFrame:
-        """Those that were scored in full come first: all, or some more than ``count``."""
+        """Those that were scored in full come first: all, or some more than ``count``.
+
+        A link is worth nothing if one of the ``gaps``, with their hours, would take most of its
+        use.
+        """
         table = pd.DataFrame({"metres": shapely.length(found.lines).round(1), "cost": costs})
         table[_FIGURES], hours = np.nan, np.zeros(len(costs))
 
+        others, theirs = gaps or (found.at(np.zeros(0, int)), np.zeros(0))
+        both = found.plus(others)
+
         def work(saver: Saver, first: int, stop: int) -> None:
-            hours[first:stop] = [self.estimate(found, [link], saver) for link in range(first, stop)]
+            for link in range(first, stop):
+                own = self.estimate(found, [link], saver)
+                near = shapely.dwithin(found.lines[link], others.lines, _BY_A_GAP)
+                left = (
+                    self.estimate(both, [link, len(hours) + gap], saver) - theirs[gap]
+                    for gap in np.flatnonzero(near & (theirs > own / 2) & (own > 0))
+                )
+                hours[link] = own * all(saved >= own / 2 for saved in left)
 
         on_all_cores(
             len(hours), lambda: Saver(self.today.trips, self._views), work, Stage(log, 0, 0.6), 4
@@ -287,26 +312,22 @@ def _inner(lines: np.ndarray) -> np.ndarray:
     )
 
 
-def _require_some(
-    links: int,
-    gaps: int,
-    buildings: gpd.GeoDataFrame | None,
-    ground: gpd.GeoDataFrame | None,
-    longest: float,
-    log: Feedback,
-) -> None:
-    if not links + gaps:
+def _require_some(count: int, longest: float, log: Feedback) -> None:
+    if not count:
         raise InputError(
             "No link of up to {longest:g} m would shorten a long walk without crossing a building, "
             "a barrier or a no-go area. Allow longer links, or choose a larger area.",
             longest=longest,
         )
-    log.info(Note("{count:,} candidates are tried.", count=links + gaps))
-    if buildings is None:
+    log.info(Note("{count:,} candidates are tried.", count=count))
+
+
+def _warn_of_unknown_ground(today: Today, ground: gpd.GeoDataFrame | None, log: Feedback) -> None:
+    if len(today.buildings) < today.streets.ways.length.sum() / _FOR_A_BUILDING:
         log.warn(
             Serious(
-                "There are no buildings, so some links may pass through buildings. Add a buildings "
-                "layer."
+                "There are no buildings, or hardly any, so some links may pass through buildings. "
+                "Add a complete buildings layer."
             )
         )
     if ground is None:
