@@ -109,3 +109,4 @@ validate: setup
 generated: setup
 	QT_HASH_SEED=0 $(IN_QGIS) scripts/make_chains.py
 	$(IN_QGIS) scripts/make_reference.py docs/algorithms.md core/crowdflow/help/dialogs.json
+	$(PYTHON) scripts/make_assumptions.py

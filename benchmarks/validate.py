@@ -16,14 +16,18 @@ from validation import (
     network,
     rankings,
     real_ground,
+    recorded_routes,
     recordings,
     storeys,
+    town_walks,
 )
 
 import crowdflow
 
 PARTS = {
     "network": network,
+    "walks": town_walks,
+    "london": recorded_routes,
     "counts": counts,
     "estimates": estimates,
     "rankings": rankings,

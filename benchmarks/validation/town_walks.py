@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from pathlib import Path
 
@@ -34,6 +35,7 @@ def peer_walks(path: Path, crs: object) -> gpd.GeoDataFrame:
     """The shortest walks between random nodes, on the graph that pyroutelib3 reads for walkers."""
     from pyroutelib3 import osm
 
+    logging.getLogger("pyroutelib3").setLevel(logging.ERROR)  # a line for each node off the file
     with path.open("rb") as file:
         read = osm.Graph.from_file(
             osm.FootProfile(), file, "pbf" if path.suffix == ".pbf" else "xml"
