@@ -43,6 +43,10 @@ class Places(NamedTuple):
     def at(self, keep: np.ndarray | list[int]) -> Places:
         return self._replace(**{name: getattr(self, name)[keep] for name in self._fields[:-1]})
 
+    def plus(self, others: Places) -> Places:
+        both = Places._make([*map(np.concatenate, zip(self[:-1], others[:-1])), self.rows])
+        return both.at(np.argsort(both.owner, kind="stable"))
+
 
 def points_of(layer: Layer, spacing: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """The points that stand for each feature, and their rows.
@@ -169,9 +173,7 @@ def _on_better_streets(
     better = _nearest(points[doubtful], segments, np.flatnonzero(among))
     better = better._replace(owner=doubtful[better.owner])
     better = better.at(better.offset <= allowed[better.owner])
-    kept = found.at(~np.isin(found.owner, better.owner))
-    both = Places._make([*map(np.concatenate, zip(kept[:-1], better[:-1])), found.rows])
-    return both.at(np.argsort(both.owner, kind="stable"))
+    return found.at(~np.isin(found.owner, better.owner)).plus(better)
 
 
 def segment_middles(segments: Segments) -> Places:

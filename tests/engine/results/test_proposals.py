@@ -94,3 +94,77 @@ def test_the_list_does_not_repeat_one_bridge():
     bridges = xy(links.centroid)[np.abs(xy(links.centroid)[:, 0] - 250) < 1, 1]
     assert list(links["rank"]) == list(range(1, len(links) + 1))
     assert 1 <= len(bridges) <= 2 and (np.abs(np.diff(bridges)) > 100).all()
+
+
+def two_streets(*between, **fields):
+    """They are 60 m apart and 400 m long, and are joined at one end."""
+    streets = layer(
+        *(line(0, 0, 400, 0), line(0, 60, 400, 60), line(0, 0, 0, 60), *between),
+        name=["Low", "Top", "End", *[None] * len(between)],
+    )
+    ground = layer(box(10, 28, 450, 32), **{key: [value] for key, value in fields.items()})
+    return {"streets": streets.assign(highway="residential"), "ground": ground if fields else None}
+
+
+@pytest.mark.parametrize(
+    ("fields", "name"),
+    [
+        ({"surface": "barrier", "kind": "wall"}, "wall"),
+        ({"surface": "barrier"}, "wall or fence"),
+        ({"surface": "barrier", "kind": "cliff"}, "cliff"),
+        ({"surface": "water", "kind": "fountain"}, "fountain"),
+        ({"surface": "green", "kind": "private ground"}, "private ground"),
+        ({"surface": "carriageway", "kind": "expressway"}, "expressway"),
+    ],
+)
+def test_links_avoid_barriers_unless_asked_and_then_name_them(fields, name):
+    with pytest.raises(crowdflow.InputError, match="without crossing a building, a barrier"):
+        crowdflow.propose_links(**two_streets(**fields))
+    best = crowdflow.propose_links(**two_streets(**fields), cross_barriers=True, count=1).links
+    assert best["crosses"].tolist() == [name]
+
+
+def test_a_link_is_named_by_its_streets_and_says_what_it_crosses():
+    over, plain = (
+        crowdflow.propose_links(**two_streets(**fields), count=1).links.iloc[0]
+        for fields in ({"surface": "rail"}, {})
+    )
+    assert over["crosses"] == "railway" and pd.isna(plain["crosses"])
+    assert over["name"] in ("Link from Low to Top", "Link from Top to Low")
+
+
+def test_a_path_that_almost_reaches_a_street_is_a_gap_and_no_proposal(log):
+    found = crowdflow.propose_links(**two_streets(line(300, 0, 300, 52)), count=3, feedback=log)
+    assert found.gaps["metres"][0] < 15 and "gaps" in log.warnings
+    assert found.gaps.distance(layer(line(300, 52, 300, 60)).geometry[0])[0] < 1
+    assert (found.links.distance(found.gaps.geometry[0]) > 40).all()
+
+
+def test_a_crossing_of_a_main_road_is_a_proposal_that_a_comparison_can_score():
+    lanes = [line(x, -5, x, -99) for x in (280, 320)] + [line(x, 5, x, 99) for x in (260, 340)]
+    sides = [line(0, y, 600, y) for y in (-5, 5)] + [line(x, -5, x, 5) for x in (0, 600)]
+    kinds = ["path"] * 4 + ["pavement"] * 2 + ["crossing"] * 2
+    paths = crowdflow.segment_map(layer(*lanes, *sides, kind=kinds, control=[None] * 8)).segments
+    streets = layer(
+        line(0, 0, 600, 0),
+        *(line(x, 0, x, y) for x, y in ((280, -99), (320, -99), (260, 99), (340, 99))),
+        highway=["primary"] + ["footway"] * 4,
+        name=["High"] + [None] * 4,
+    )
+    best = crowdflow.propose_links(streets, paths=paths, count=1).links
+    assert best[["name", "kind", "control", "crosses"]].values.tolist() == [
+        ["Crossing of High", "crossing", "zebra", "main road"]
+    ]
+    assert 250 < xy(best)[0, 0] < 350
+    idea, options = {"Zebra": {"new_streets": best}}, {"paths": paths, "count_model": "pooled"}
+    full = crowdflow.compare_alternatives(streets, alternatives=idea, **options).ranking
+    assert full["score"][0] == pytest.approx(best["hours"][0], rel=0.01)
+
+
+def test_critical_streets_are_listed_once_and_by_name():
+    south, west = xy(TOWN.centroid)[:, ::-1].T
+    names = np.where(
+        south % 100, [f"Avenue {x:.0f}" for x in west], [f"Row {y:.0f}" for y in south]
+    )
+    found = crowdflow.critical_links(TOWN.assign(name=names), count=6)
+    assert found["name"][0] == "Row 0" and found["name"].is_unique and len(found) == 6

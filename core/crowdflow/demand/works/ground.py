@@ -22,6 +22,7 @@ from ...network.paths.ways import (
     cross,
     first_of_each,
 )
+from ...network.segments import components
 from ...site import surfaces
 from ...site.surfaces import LEVEL, SURFACE, WEIGHT
 from .across import with_links_over
@@ -60,7 +61,9 @@ def calmed_by(pieces: pd.DataFrame, streets: Streets) -> tuple[Retraffic, np.nda
     parts, which = shapely.get_parts(parts, return_index=True)
     parts, which = parts[shapely.length(parts) > 0], which[shapely.length(parts) > 0]
     row, segment = row[which], segment[which]
-    enough = np.bincount(row, shapely.length(parts))[row] >= _LEAST_CALMED
+    one, other = shapely.STRtree(parts).query(parts, "dwithin", 0.01)
+    stretch = components(np.column_stack([one, other]), len(parts))
+    enough = np.bincount(stretch, shapely.length(parts))[stretch] >= _LEAST_CALMED
     return Retraffic.of_lines(streets, segment, parts, left[row]), row, enough
 
 

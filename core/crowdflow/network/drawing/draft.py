@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,6 +23,7 @@ class Draft:
     row: np.ndarray  # by piece
     row_level: np.ndarray
     problems: list[pd.DataFrame] = field(default_factory=list)
+    fixed: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int64))  # some nodes
 
     @classmethod
     def of(cls, segments: Segments, row_level: np.ndarray) -> Draft:
@@ -43,6 +46,13 @@ class Draft:
     @property
     def degree(self) -> np.ndarray:
         return np.bincount(self.nodes.ravel(), minlength=len(self.xy))
+
+    @property
+    def movable(self) -> np.ndarray:
+        """The nodes that are in use, and are not fixed."""
+        degree = self.degree
+        degree[self.fixed] = 0
+        return np.flatnonzero(degree)
 
     @property
     def node_levels(self) -> np.ndarray:
@@ -89,6 +99,23 @@ class Draft:
         )
         step = np.flatnonzero((np.diff(piece) == 0) & (np.diff(node) != 0))
         self.nodes, self.row = np.column_stack([node[step], node[step + 1]]), self.row[piece[step]]
+
+    @contextmanager
+    def part(self, pieces: np.ndarray) -> Iterator[Draft]:
+        """A draft of these pieces alone, whose repairs then take their place. The nodes that it
+        shares with the rest are fixed.
+        """
+        number, nodes = np.unique(self.nodes[pieces], return_inverse=True)
+        own = Draft(self.xy[number], nodes.reshape(-1, 2), np.flatnonzero(pieces), self.level)
+        own.fixed = np.flatnonzero((own.degree < self.degree[number]) | np.isin(number, self.fixed))
+        yield own
+        number = np.append(number, self.add_nodes(own.xy[len(number) :]))
+        self.xy[number] = own.xy
+        self.problems += [found.assign(row=self.row[found["row"]]) for found in own.problems]
+        place = np.append(np.flatnonzero(~pieces), own.row)
+        order = np.argsort(place, kind="stable")
+        self.nodes = np.vstack([self.nodes[~pieces], number[own.nodes]])[order]
+        self.row = self.row[place[order]]
 
     def report(
         self, problem: str, points: np.ndarray, rows: np.ndarray | int, size: np.ndarray | float

@@ -20,7 +20,7 @@ _GROUND = int(level_bits(np.array(0)))
 def merge_near_nodes(draft: Draft, tolerance: float) -> bool:
     """Merge nodes within the tolerance into the best connected one. No node moves further."""
     degree, levels = draft.degree, draft.node_levels
-    used = np.flatnonzero(degree)
+    used = draft.movable
     tree = KDTree(draft.xy[used], balanced_tree=False, compact_nodes=False)
     pairs = used[tree.query_pairs(tolerance, output_type="ndarray")]
     pairs = pairs[np.lexsort(pairs.T)]
@@ -63,7 +63,7 @@ def join_to_sides(draft: Draft, tolerance: float) -> bool:
     two lines side by side become the same line.
     """
     degree, levels = draft.degree, draft.node_levels
-    used = np.flatnonzero(degree)
+    used = draft.movable
     points, pieces = draft.xy[used], draft.xy[draft.nodes]
     piece, found = overlapping(
         np.vstack([boxes_of(pieces, tolerance), np.hstack([points, points])])
@@ -73,7 +73,7 @@ def join_to_sides(draft: Draft, tolerance: float) -> bool:
     others = (draft.nodes[piece, 0] != node) & (draft.nodes[piece, 1] != node)
     piece, node = piece[others], node[others]
     start, end = draft.xy[draft.nodes[piece]].transpose(1, 0, 2)
-    share = ((draft.xy[node] - start) * (end - start)).sum(axis=1) / draft.length[piece] ** 2
+    share = ((draft.xy[node] - start) * (end - start)).sum(axis=1) / np.hypot(*(end - start).T) ** 2
     foot = start + share[:, None] * (end - start)
     gap = np.hypot(*(foot - draft.xy[node]).T)
     loose = degree[node] == 1
@@ -134,24 +134,48 @@ def drop_duplicates(draft: Draft) -> None:
     key = np.minimum(*draft.nodes.T) * len(draft.xy) + np.maximum(*draft.nodes.T)
     first = np.zeros(len(key), bool)
     first[np.unique(key, return_index=True)[1]] = True
-    middle = draft.xy[draft.nodes[~first]].mean(axis=1)
-    draft.report("duplicate dropped", middle, draft.row[~first], draft.length[~first])
+    ends = draft.xy[draft.nodes[~first]]
+    metres = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+    draft.report("duplicate dropped", ends.mean(axis=1), draft.row[~first], metres)
     draft.keep(first)
 
 
 def join_all(draft: Draft, tolerance: float, rounds: int = 8) -> None:
-    """Repeat the repairs until they find nothing more; each can bring lines newly close."""
-    tolerance = max(tolerance, SAME_POINT)
-    for _ in range(rounds):
-        changed = merge_near_nodes(draft, tolerance)
-        if not len(draft.row):
-            return
-        drop_duplicates(draft)
-        changed |= join_to_sides(draft, tolerance)
-        changed |= merge_near_nodes(draft, SAME_POINT)
-        drop_duplicates(draft)
-        changed |= node_crossings(draft)
-        if not changed:
-            return
-    merge_near_nodes(draft, SAME_POINT)
+    """Repeat the repairs until they find nothing more; each can bring lines newly close. A round
+    looks only near what the one before it changed.
+    """
+    tolerance, before = max(tolerance, SAME_POINT), _surroundings(draft)
+    changed = merge_near_nodes(draft, tolerance if rounds else SAME_POINT)
+    if not len(draft.row):
+        return
     drop_duplicates(draft)
+    if not rounds:
+        return
+    changed |= join_to_sides(draft, tolerance)
+    changed |= merge_near_nodes(draft, SAME_POINT)
+    drop_duplicates(draft)
+    changed |= node_crossings(draft)
+    if not changed:
+        return
+    moved = np.ones(len(draft.xy), bool)
+    moved[: len(before)] = (_surroundings(draft)[: len(before)] != before).any(axis=1)
+    near = _near(draft, moved[draft.nodes].any(axis=1), (rounds + 1) * tolerance)
+    if near.any():
+        with draft.part(near) as part:
+            join_all(part, tolerance, rounds - 1)
+
+
+def _surroundings(draft: Draft) -> np.ndarray:
+    """By node: figures that change if it moves, or if its pieces do."""
+    others = np.bincount(draft.nodes.ravel(), draft.nodes[:, ::-1].ravel(), len(draft.xy))
+    return np.column_stack([draft.xy, draft.degree, others])
+
+
+def _near(draft: Draft, pieces: np.ndarray, metres: float) -> np.ndarray:
+    """These pieces, those that may lie within so many metres, and all that meet any of them."""
+    boxes = boxes_of(draft.xy[draft.nodes]) + np.outer(pieces, [-metres, -metres, metres, metres])
+    one, other = overlapping(boxes)
+    nodes = np.zeros(len(draft.xy), bool)
+    for found in (pieces, one[pieces[other]], other[pieces[one]]):
+        nodes[draft.nodes[found]] = True
+    return nodes[draft.nodes].any(axis=1)

@@ -114,7 +114,7 @@ def _require_pieces(draft: Draft, layer: Layer) -> None:
 
 
 def _report_lost_lines(draft: Draft, layer: Layer, row_length: np.ndarray) -> None:
-    lost = np.setdiff1d(layer.present, draft.row)
+    lost = layer.present[np.bincount(draft.row, minlength=len(layer.shapes))[layer.present] == 0]
     points = shapely.get_coordinates(shapely.centroid(layer.shapes[lost]))
     draft.report("line left out", points, lost, np.nan_to_num(row_length[lost]))
 

@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from ...computing.compiled import kernel
 from ...computing.matrices import narrowed
+from ..chains import equal_parts
 from .ways import Ways, cross
 
 NEAR = 1.0
@@ -19,17 +20,22 @@ NEAR = 1.0
 
 _SURROUNDINGS = 30.0
 _CLEAR = 0.6
+_TO_A_NODE = 8.0
 _MOST_ENTRIES, _MOST_CORNERS = 250, 250
 
 
 class Fineness(NamedTuple):
-    """A link is added where the walk is else over ``detour`` times as long, plus ``metres``."""
+    """A link is added where the walk is else over ``detour`` times as long, plus ``metres``.
+
+    People can step off a way that runs through a square at least once in each ``spacing``.
+    """
 
     detour: float
     metres: float
+    spacing: float
 
 
-FOR_WALKS, FOR_STREETS = Fineness(1.08, 5.0), Fineness(1.25, 20.0)
+FOR_WALKS, FOR_STREETS = Fineness(1.08, 5.0, 30.0), Fineness(1.25, 20.0, 1e9)
 
 
 def with_links_across(
@@ -48,6 +54,11 @@ def with_links_across(
     if not len(squares):
         return ways
     ways = _with_entries(ways, squares, ways.is_open & (ways["level"] == level))
+    long = ways.is_open & (ways["level"] == level) & (ways.length > fineness.spacing)
+    square, piece = ways.near(squares, 0.0, long)
+    piece = np.unique(piece[shapely.contains_xy(squares[square], *ways.middle[piece].T)])
+    part, share, _ = equal_parts(ways.length[piece], fineness.spacing)
+    ways, _ = ways.split(piece[part], share * ways.length[piece[part]])
     may_enter = np.zeros(len(ways.xy), bool)
     if vertices is not None and len(vertices):
         may_enter = KDTree(vertices).query(ways.xy, distance_upper_bound=0.002)[0] < np.inf
@@ -74,9 +85,10 @@ def _with_entries(ways: Ways, squares: np.ndarray, among: np.ndarray) -> Ways:
     points, which = shapely.get_coordinates(meetings, return_index=True)
     piece = piece[which]
     metres = ways.along(piece, points)
-    far = np.minimum(metres, ways.length[piece] - metres) > 2 * NEAR
     inside = shapely.contains_xy(squares[square[which], None], *ways.ends[piece].transpose(2, 0, 1))
-    far |= ~inside.any(axis=1)
+    far = ~(inside & (np.column_stack([metres, ways.length[piece] - metres]) < _TO_A_NODE)).any(
+        axis=1
+    )
     return ways.split(piece[far], metres[far])[0]
 
 
@@ -113,7 +125,7 @@ def _links_in(
     best, before = dijkstra(np.minimum(walk, direct), False, range(len(entries)), True)[:2]
     wanted = np.column_stack(np.triu_indices(len(entries), 1))
     wanted = wanted[np.argsort(best[tuple(wanted.T)], kind="stable")]
-    links = np.argwhere(_chosen(walk, best, before.astype(np.int64), direct, wanted, *fine))
+    links = np.argwhere(_chosen(walk, best, before.astype(np.int64), direct, wanted, *fine[:2]))
     used = np.unique(links[links >= len(entries)])
     number = np.zeros(len(xy), int)
     number[: len(entries)], number[used] = nodes[entries], -1 - np.arange(len(used))

@@ -18,10 +18,10 @@ from ...inputs.fields import find_field, read_weights
 from ...inputs.layers import ANY_KIND, Layer, checked_layer
 from ...messages import Serious
 from ..pace import Pace
-from ..places import Places, attach
+from ..places import Places
 from ..radii import MINUTES, WALKING, Radii, parse_radii
 from ..segments import Segments
-from .choosing import PERCEIVED, explorer_for, walked_streets
+from .choosing import PERCEIVED, explorer_for, walked_streets, ways_onto
 from .exploring import Search, Streets, arrivals, forget, ways_in
 
 _FAR = 100.0
@@ -76,7 +76,7 @@ def catchments(
     crs, net = segments.layer.crs, explorer.streets
     sources = checked_layer(origins, "origins", ANY_KIND, feedback, crs)
     starts, goals, weights = (
-        attach(sources, segments, feedback, off_islands=True),
+        ways_onto(segments, sources, radius_type, feedback),
         None,
         np.zeros(0),
     )
@@ -84,7 +84,7 @@ def catchments(
     if attractions is not None:
         layer = checked_layer(attractions, "attractions", ANY_KIND, feedback, crs)
         goals, weights = (
-            attach(layer, segments, feedback, off_islands=True),
+            ways_onto(segments, layer, radius_type, feedback),
             read_weights(attractions, weight_field, layer.label, feedback),
         )
     ways = ways_in(goals, segments.length) if goals else (np.zeros(0), np.zeros(0))

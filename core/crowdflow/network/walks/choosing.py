@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from ...assumptions import AssumptionSource, read_assumptions
 from ...errors import InputError
 from ...feedback import Feedback
+from ...inputs.layers import Layer
 from ...messages import Note
 from ..drawing.levels import are_paths
 from ..pace import SAMPLE, Pace, at_pace
 from ..paths.layer import has_kinds
+from ..places import Places, attach
 from ..radii import ANGULAR, MINUTES
 from ..road_classes import CLASSES, class_names
 from ..segments import Segments, read_streets, split_layer
@@ -22,6 +25,8 @@ from .exploring import Search, Streets, explore, new_search, streets_of
 from .perceived import Perceived
 
 PERCEIVED = "perceived"
+
+_AT_A_JUNCTION = 1.0  # m
 
 
 class Shortest:
@@ -66,6 +71,25 @@ def walked_streets(
         return segments
     feedback.info(Note("{count:,} lines are motorways, and are not walked.", count=motorways.sum()))
     return segments.without(motorways[segments.row])
+
+
+def ways_onto(segments: Segments, layer: Layer, route: str, feedback: Feedback) -> Places:
+    """A perceived walk may use any arm of a junction that it is at, or it would pay for a turn."""
+    places = attach(layer, segments, feedback, off_islands=True)
+    if route != PERCEIVED:
+        return places
+    ends = np.column_stack([places.along, segments.length[places.segment] - places.along])
+    near = np.flatnonzero((ends.min(axis=1) > 0) & (ends.min(axis=1) < _AT_A_JUNCTION))
+    node = segments.nodes[places.segment[near], ends[near].argmin(axis=1)]
+    arms = pd.DataFrame({"node": segments.nodes.ravel()}).reset_index(names="heading")
+    pairs = pd.DataFrame({"place": near, "node": node}).merge(arms)
+    place, heading = pairs[["place", "heading"]].to_numpy(np.int64).T
+    more = places.at(place)._replace(
+        segment=heading >> 1,
+        along=segments.length[heading >> 1] * (heading & 1),
+        offset=places.offset[place] + ends[place].min(axis=1),
+    )
+    return places.plus(more)
 
 
 def explorer_for(

@@ -18,10 +18,10 @@ from ...inputs.fields import DESTINATION, ORIGIN
 from ...inputs.layers import ANY_KIND, checked_layer
 from ...messages import Caution
 from ..pace import Pace
-from ..places import Places, attach
+from ..places import Places
 from ..radii import ANGULAR, METRES_A_MINUTE, MINUTES, WALKING
 from ..segments import Segments
-from .choosing import PERCEIVED, explorer_for, walked_streets
+from .choosing import PERCEIVED, explorer_for, walked_streets, ways_onto
 from .exploring import (
     DEGREE,
     arrivals,
@@ -117,7 +117,7 @@ def _walks(
         checked_layer(frame, role, ANY_KIND, feedback, segments.layer.crs)
         for frame, role in zip(ends, ("origins", "destinations"))
     ]
-    starts, goals = (attach(layer, segments, feedback, off_islands=True) for layer in layers)
+    starts, goals = (ways_onto(segments, layer, route, feedback) for layer in layers)
     most = _MOST_LINES if lines else _MOST_ROWS
     explorer = explorer_for(segments, route, choice.assumptions, feedback)
     ways, found, sizes = ways_in(goals, segments.length), {}, [0]

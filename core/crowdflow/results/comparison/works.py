@@ -190,10 +190,6 @@ class Works:
                     features=layer.features(pieces.index[calming]),
                 )
             )
-        self.ways = ground.with_surfaces(
-            self.ways, pieces[walked | (surface == surfaces.CARRIAGEWAY)]
-        )
-
         self.ways, _ = ground.with_controls(self.ways, pieces[surface.isin(ground.FOR_PEOPLE)])
 
         as_line = walked & ~calming & (shapely.get_dimensions(layer.shapes[pieces.index]) == LINES)
@@ -204,6 +200,8 @@ class Works:
         self.blocking += [closed] if len(closed) else []
         areas = pieces[walked & ~as_line]
         self.ways = ground.with_squares(self.ways, streets, areas, closed, self.today.buildings)
+        laid = pieces[walked | (surface == surfaces.CARRIAGEWAY)]
+        self.ways = ground.with_surfaces(self.ways, laid)  # after the squares, since it cuts paths
         if as_line.any():
             own, rows = pieces[as_line], pieces.index[as_line].to_numpy()
             fields = own[[LEVEL, WEIGHT]].astype({LEVEL: int}).assign(name="", traffic=0.0)

@@ -1,0 +1,203 @@
+"""A change scores the same however it is drawn, and the scores obey common sense."""
+
+import html
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from scenes import ORIGIN, Log, grid, layer, line, points, round_the_square, sample, xy
+from shapely import box
+
+import crowdflow
+
+SEEDS = pytest.mark.parametrize("seed", range(4))
+STREETS = grid(4, 150)
+HIGH = (xy(STREETS.centroid)[:, 1] == 150).tolist()
+STREETS["highway"] = np.where(HIGH, "primary", "residential")
+STREETS["name"] = np.where(HIGH, "High Street", None)
+LANES = layer(line(225, 0, 225, 150), line(225, 150, 225, 300), highway=["footway"] * 2)
+STREETS = crowdflow.segment_map(pd.concat([STREETS, LANES], ignore_index=True)).segments
+DIAGONAL = line(0, 0, 150, 120)
+ZEBRA = {"new_ground": layer(box(223, 146, 227, 154), surface=["crossing"])}
+
+
+def compare(alternatives, streets=STREETS, area=None, **options):
+    options = {"count_model": "pooled", "duration": 120, "replications": 2, **options}
+    return crowdflow.compare_alternatives(streets, None, None, area, alternatives, **options)
+
+
+def scores(alternatives, streets=STREETS, **options):
+    ranking = compare(alternatives, streets, **options).ranking.set_index("alternative")
+    assert ranking["score"].notna().all(), ranking["note"].tolist()
+    return ranking["score"].drop("Base")
+
+
+def random_town(seed):
+    random, streets = np.random.default_rng(seed), grid(4, 130, 25, 0.9, 0.2, seed)
+    classes = random.choice(["residential", "tertiary", "primary", "footway"], len(streets))
+    return streets.assign(highway=classes), random
+
+
+def local(shape):
+    return shapely.transform(shape, lambda points: points - ORIGIN)
+
+
+def across(road, along, metres):
+    """The ground from 6 m on one side of a straight road to 6 m on the other."""
+    ends = shapely.line_interpolate_point(road, [along - metres / 2, along + metres / 2])
+    return local(shapely.LineString(ends).buffer(6, cap_style="flat"))
+
+
+@SEEDS
+def test_a_crossing_never_beats_paving_the_same_road(seed):
+    (streets, random), ideas = random_town(seed), {}
+    roads = streets.query("highway in ('primary', 'tertiary')").geometry
+    for number, road in enumerate(roads[roads.length > 60][:4]):
+        along, metres = random.uniform(20, road.length - 20), random.uniform(10, 40)
+        for surface, own in (("crossing", 4), ("pavement", metres)):
+            ground = layer(across(road, along, own), surface=[surface])
+            ideas[f"{surface} {number}"] = {"new_ground": ground}
+    found = scores(ideas, streets).sort_index()
+    crossings, paved = (found.filter(like=name).to_numpy() for name in ("crossing", "pavement"))
+    assert (paved >= crossings).all() and (crossings >= 0).all() and crossings.any()
+
+
+@SEEDS
+def test_a_new_link_never_costs_time(seed):
+    streets, random = random_town(seed)
+    ideas = {}
+    for number in range(6):
+        two = streets.geometry.iloc[random.choice(len(streets), 2, replace=False)]
+        link = shapely.LineString(two.interpolate(random.random(2), normalized=True).values)
+        ideas[f"Link {number}"] = {"new_streets": layer(local(link), layer=[number % 2])}
+    result = compare(ideas, streets)
+    assert result.ranking["score"].min() == 0 < result.ranking["score"].max()
+    assert result.gains["hours"].min() >= 0
+
+
+@pytest.mark.parametrize("seed", [*range(3), "Helsinki"])
+def test_a_closure_never_saves_time(seed):
+    streets, random = random_town(0 if seed == "Helsinki" else seed)
+    streets = round_the_square("streets") if seed == "Helsinki" else streets
+    rows = [streets.length.argmax(), *random.choice(len(streets), 5)]
+    ideas = {f"Shut {n}": {"closed_streets": streets.iloc[[row]]} for n, row in enumerate(rows)}
+    result = compare(ideas, streets)
+    assert result.ranking["score"].max() == 0 > result.ranking["score"].min()
+    assert result.gains["hours"].max() <= 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_without_a_crowd_the_study_area_does_not_change_a_score(seed):
+    random = np.random.default_rng(seed)
+    x = random.uniform(170, 205)
+    ideas = {
+        "Zebra": ZEBRA,
+        "Paved": {"new_ground": layer(box(x, 144, x + 60, 156), surface=["pavement"])},
+        "Fence": {"new_obstacles": layer(line(x, 140, x, 160))},
+        "Link": {"new_streets": layer(line(150, 0, 225, random.uniform(100, 140)))},
+    }
+    alone = scores(ideas).sort_index()
+    assert (alone.abs() > 0.01).all()
+    for area in (box(140, 120, 260, 180), box(280, 280, 320, 320)):
+        found = scores(ideas, area=layer(area), duration=600).sort_index()
+        assert found.to_numpy() == pytest.approx(alone.to_numpy(), rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "drawings",
+    [
+        [
+            ZEBRA,
+            {"new_ground": layer(line(225, 146, 225, 154), surface=["crossing"])},
+            {"new_streets": layer(line(225, 145, 225, 155), kind=["crossing"], control=["zebra"])},
+        ],
+        [
+            {"new_streets": layer(DIAGONAL)},
+            {"new_ground": layer(DIAGONAL, surface=["pavement"])},
+            {"new_ground": layer(DIAGONAL.buffer(2, cap_style="flat"), surface=["pavement"])},
+            {"streets": pd.concat([STREETS, layer(DIAGONAL, highway=["footway"])])},
+        ],
+        [
+            {"closed_streets": points((75, 0))},
+            {"streets": STREETS[(xy(STREETS.centroid) != (75, 0)).any(axis=1)]},
+        ],
+        [
+            {"new_obstacles": layer(line(75, -20, 75, 20))},
+            {"new_ground": layer(line(75, -20, 75, 20), surface=["barrier"])},
+        ],
+        [
+            {"streets": STREETS.replace("primary", "pedestrian")},
+            {"new_ground": layer(box(-5, 144, 455, 156), surface=["pavement"])},
+        ],
+    ],
+    ids=["zebra", "path", "closure", "fence", "car-free"],
+)
+def test_a_change_scores_the_same_in_whichever_layer_it_is_drawn(drawings):
+    found = scores({f"Way {n}": own for n, own in enumerate(drawings)}).to_numpy()
+    assert found[0] != 0 and found == pytest.approx(found[0], rel=0.1)
+
+
+def test_flows_give_the_people_on_each_pavement_and_crossing():
+    paths = crowdflow.walking_network(STREETS)
+    result = compare({"Zebra": ZEBRA}, paths=paths)
+    base, zebra = (result.flows.query(f"alternative == '{name}'") for name in ("Base", "Zebra"))
+    assert base.geometry.geom_equals(paths.geometry, align=False).all()
+    section = layer(line(75, 140, 75, 160)).geometry[0]
+    sides, street = base[base.intersects(section)], result.outcomes["Base"].counts
+    assert sides["name"].tolist() == ["High Street"] * 2
+    assert sides["ped_day"].sum() == pytest.approx(
+        street[street.intersects(section)]["ped_day"].item(), rel=0.1
+    )
+    assert zebra.query("control == 'zebra'")["change"].item() > 0
+
+
+def test_one_pavement_can_be_counted_and_closed():
+    counts = points((75, 155), (75, 145), count=[3000, 500], kind=["pavement"] * 2)
+    shut = {"North": {"closed_streets": points((75, 154.75))}}
+    options = {"paths": crowdflow.walking_network(STREETS), "local_counts": counts}
+    flows = compare(shut, **options, count_field="count").flows
+    north, south = (
+        flows[flows.intersects(layer(line(75, 150, 75, y)).geometry[0])]["ped_day"].tolist()
+        for y in (160, 140)
+    )
+    assert north[0] == pytest.approx(3000, rel=0.1) and south[0] < 1200
+    assert north[1] == 0 and south[1] > south[0] + 1000
+
+
+def test_assumptions_change_the_score_and_the_report_lists_them(tmp_path):
+    usual = scores({"Zebra": ZEBRA}).item()
+    result = compare({"Zebra": ZEBRA}, assumptions={"road_crossing": 20})
+    assert 0 < result.ranking["score"].max() < usual / 2
+    crowdflow.write_report(result, tmp_path / "r.html")
+    page = html.unescape((tmp_path / "r.html").read_text("utf-8"))
+    assert "road_crossing is 20 m, instead of 73" in page and "High Street" in page
+
+
+def test_weights_that_need_a_simulation_need_an_area():
+    with pytest.raises(crowdflow.InputError, match="Draw a study area"):
+        compare({"Zebra": ZEBRA}, weights="crowded:1")
+
+
+def test_gates_are_named_by_their_streets():
+    area = layer(box(40, 130, 110, 170))
+    result = crowdflow.assess(STREETS, None, None, area, duration=60, count_model="pooled")
+    assert result.gates["name"].tolist() == ["High Street"] * 2
+    assert result.flows["ped_day"].max() > 0
+
+
+def test_a_flyover_without_ground_is_warned_of(log):
+    streets = layer(
+        line(0, 0, 200, 0), line(100, -99, 100, 99), layer=[0, 1], ped_day=[900, 20_000]
+    )
+    crowdflow.od_matrix(streets, layer(box(80, -20, 120, 20)), feedback=log)
+    assert "bridges that cross the edge of the area" in log.warnings
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_the_stockholm_default_is_the_first_warning_unless_it_was_asked_for(named):
+    place = [round_the_square(name) for name in ("streets", "buildings", "markets")]
+    options = {"count_model": "stockholm"} if named else {}
+    result = crowdflow.assess(*place, sample("area"), duration=20, feedback=Log(), **options)
+    first = result.warnings[0]
+    assert ("times too low" in first and "--count-model pooled" in first) != named
