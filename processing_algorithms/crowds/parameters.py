@@ -193,7 +193,8 @@ PEAK_PERIOD = Number(
 ELEVATION = RasterFile(
     "ELEVATION",
     "Elevation",
-    "A terrain model in metres. People walk more slowly uphill, and may go around a hill.",
+    "A terrain model, in metres unless its band gives another unit. People walk more slowly "
+    "uphill, and may go around a hill.",
     optional=True,
     advanced=True,
 )

@@ -130,7 +130,8 @@ PACE = (
     RasterFile(
         "ELEVATION",
         "Elevation",
-        "A terrain model in metres. Slopes make walking times longer, and do not change distances.",
+        "A terrain model, in metres unless its band gives another unit. Slopes make walking times "
+        "longer, and do not change distances.",
         optional=True,
         advanced=True,
     ),

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 from shapely import box
 
@@ -103,3 +104,14 @@ def round_the_square(name):
 def mismatch(ours, theirs):
     """The sum of absolute differences over the sum."""
     return np.nansum(np.abs(np.asarray(ours) - np.asarray(theirs))) / np.nansum(theirs)
+
+
+def terrain(path, height, unit=None, kind="float32"):
+    """``height`` is a function of the metres to the east, from -100 to 1,100."""
+    corner = ORIGIN + (-100, 600)
+    place = {"crs": CRS, "transform": rasterio.Affine(5, 0, corner[0], 0, -5, corner[1])}
+    with rasterio.open(path, "w", "GTiff", 240, 140, 1, dtype=kind, **place) as file:
+        file.write(np.tile(height(5 * np.arange(240) - 97.5), (1, 140, 1)).astype(kind))
+        if unit:
+            file.set_band_unit(1, unit)
+    return path

@@ -11,7 +11,7 @@ from pyproj import CRS
 from rasterio.io import DatasetReader
 
 from ..errors import InputError
-from ..feedback import Feedback
+from ..feedback import Feedback, Unheard
 from ..messages import Caution, Note, Phrase, some_of
 from .rasters import MOST_CELLS, Grid, opened, raster_label, warped
 
@@ -46,6 +46,13 @@ def read_heights(path: str | os.PathLike, grid: Grid, feedback: Feedback) -> np.
             )
         place = {"src_transform": transform, "src_crs": file.crs, "src_nodata": np.nan}
         return warped(np.where(voids, np.nan, heights), grid, "bilinear", **place)
+
+
+def in_whole_metres(path: str | os.PathLike) -> bool:
+    """Such a terrain is a flight of terraces, and their edges would count as steep climbs."""
+    label = raster_label(path, "elevation")
+    with opened(path, label) as file:
+        return "int" in file.dtypes[0] and file.scales[0] * _unit(file, label, Unheard()) >= 1
 
 
 def _around(file: DatasetReader, grid: Grid) -> tuple[np.ndarray, object]:

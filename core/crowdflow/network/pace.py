@@ -14,7 +14,7 @@ from scipy import ndimage
 from ..errors import InputError
 from ..feedback import Feedback, Unheard
 from ..inputs.fields import find_field
-from ..io.elevation import read_heights
+from ..io.elevation import in_whole_metres, read_heights
 from ..io.rasters import MOST_CELLS, Grid
 from ..io.values import name_key
 from ..messages import Caution, Note
@@ -39,6 +39,7 @@ SAMPLE = 10.0
 """Metres between the heights that are read along a street."""
 
 _FINEST = 5.0  # m, of the raster's cells
+_SMOOTHED = 15.0  # m
 
 
 class Pace(NamedTuple):
@@ -86,8 +87,17 @@ class Terrain:
     ) -> None:
         outline = shapely.box(*ends.min(axis=(0, 1)), *ends.max(axis=(0, 1)))
         self.cell = max(_FINEST, np.ceil(1.2 * np.sqrt(outline.area / MOST_CELLS)))
-        self._grid = Grid.covering(outline.buffer(2 * self.cell), self.cell, crs)
+        margin = 2 * self.cell + 3 * _SMOOTHED
+        self._grid = Grid.covering(outline.buffer(margin), self.cell, crs)
         self._heights = read_heights(path, self._grid, feedback)
+        if in_whole_metres(path):
+            feedback.info(Note("The elevation raster has whole metres, so its steps are smoothed."))
+            known = ~np.isnan(self._heights)
+            total, weight = (
+                ndimage.gaussian_filter(own, _SMOOTHED / self.cell)
+                for own in (np.nan_to_num(self._heights), 1.0 * known)
+            )
+            self._heights[known] = total[known] / weight[known]
 
     def grades(self, ends: np.ndarray) -> np.ndarray:
         """Each piece's rise for each metre; NaN where there are no heights."""

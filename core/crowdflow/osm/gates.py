@@ -28,6 +28,7 @@ def are_shut(points: pd.DataFrame) -> pd.Series:
     """The nodes that the public cannot walk through."""
     barrier, entrance, foot = (tag(points, key) for key in ("barrier", "entrance", "foot"))
     in_the_way = ~barrier.isin(("", *AGAINST_VEHICLES)) | (entrance != "")
+    in_the_way |= (tag(points, "door") != "") | (tag(points, "highway") == "elevator")
     shut = tag(points, "access").isin(BARRED) | barrier.isin(SOLID)
     shut |= entrance.isin(("no", "emergency", "service"))
     shut = shut & ~foot.isin(WELCOME) | (tag(points, "locked") == "yes")

@@ -48,6 +48,7 @@ from .tags import (
     ROADS,
     WELCOME,
     has_tag,
+    is_car_free,
     is_walkable,
     joins_up,
     limits_of,
@@ -57,6 +58,7 @@ from .tags import (
 )
 
 _USUAL_LIMIT = 30.0
+_BUSES = 0.1  # of a main road's vehicles: those that are left on a car-free street
 _INSIDE = 1.0  # m of each way at a lift or a stile that stand for it
 _NOT_WAYS = (
     *("", "construction", "proposed", "planned", "abandoned", "disused", "razed", "raceway"),
@@ -112,10 +114,14 @@ def _fields(lines: gpd.GeoDataFrame) -> pd.DataFrame:
     known = {**CLASSES, "busway": CLASSES["tertiary"], "road": ORDINARY}
     number, names = pd.factorize(highway)
     classes = pd.DataFrame([known.get(name, CLASSES["footway"]) for name in names]).iloc[number]
+    calm = is_car_free(lines).to_numpy()
+    classes = classes.assign(
+        vehicles=np.minimum(classes["vehicles"], np.where(calm, _BUSES, np.inf))
+    )
     roads = traffic_of(classes.reset_index(drop=True), limits, _USUAL_LIMIT)
     lanes, driven = number_tag(lines, "lanes"), highway.isin((*ROADS, *THROUGH_ROADS)).to_numpy()
     driven = driven & (highway != "pedestrian").to_numpy()
-    through = roads["through"].to_numpy() | driven & (lanes > 2)
+    through = roads["through"].to_numpy() | driven & (lanes > 2) & ~calm
     carriageway = carriageway_widths(through, is_one_way(lines), lanes, width_tag(lines))
     along = {name: tag(lines, name) for name in ("footway", "cycleway", "path")}
     marked = {
@@ -161,10 +167,26 @@ def _nodes_at(ways: Ways, points: gpd.GeoDataFrame) -> np.ndarray:
 def _with_lifts_and_stiles(ways: Ways, points: gpd.GeoDataFrame) -> Ways:
     for kind, key, value in ((LIFT, "highway", "elevator"), (STEPS, "barrier", "stile")):
         nodes = _nodes_at(ways, points[tag(points, key) == value])
+        ways = _with_landings(ways, nodes) if kind == LIFT else ways
         piece, end = np.nonzero(np.isin(ways.nodes, nodes) & ~ways["through"][:, None])
         metres = np.minimum(_INSIDE, 0.45 * ways.length[piece])
         ways, _ = ways.split(piece, np.where(end, ways.length[piece] - metres, metres))
         ways = ways.where(np.isin(ways.nodes, nodes).any(axis=1) & ~ways["through"], kind=kind)
+    return ways
+
+
+def _with_landings(ways: Ways, lifts: np.ndarray) -> Ways:
+    """The ways of one level meet beside a lift, so that people pass it without riding it."""
+    piece, end = np.nonzero(np.isin(ways.nodes, lifts) & ~ways["through"][:, None])
+    arms = pd.DataFrame({"node": ways.nodes[piece, end], LEVEL: ways[LEVEL][piece]})
+    for (node, level), own in arms.groupby(["node", LEVEL]).groups.items():
+        if 1 < len(own) < (arms["node"] == node).sum():
+            ways, landing = ways.with_nodes(ways.xy[[node]] + [np.cos(level), np.sin(level)])
+            nodes = ways.nodes.copy()
+            nodes[piece[own], end[own]] = landing
+            ways = Ways(ways.xy, nodes, ways.table).added(
+                np.array([[node, landing[0]]]), kind=LIFT, level=level, walked=True, half=1.0
+            )
     return ways
 
 

@@ -65,7 +65,8 @@ def open_ground(
     beyond = strips(fences, NEAR + 0.1)
     beyond = less(beyond, nearby(beyond, mapped))
     rails = lines[tag(lines, "railway").isin(RAILWAYS) & (lines[LEVEL] == 0)]
-    closed = [fences, beyond, pools(areas)["geometry"], strips(rails.geometry, _HALF_TRACK)]
+    works = areas.geometry[(tag(areas, "landuse") == "construction") & (areas[LEVEL] == 0)]
+    closed = [works, fences, beyond, pools(areas)["geometry"], strips(rails.geometry, _HALF_TRACK)]
     return polygons_of(less(shapes, nearby(shapes, np.concatenate(closed))))
 
 

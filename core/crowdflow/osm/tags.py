@@ -122,6 +122,14 @@ def is_open(features: pd.DataFrame) -> pd.Series:
     return ~foot.isin(BARRED) & (~tag(features, "access").isin(BARRED) | foot.isin(WELCOME))
 
 
+def is_car_free(ways: pd.DataFrame) -> pd.Series:
+    """The most specific tag decides. A road that is closed to everyone is not car-free."""
+    access = pd.Series("", ways.index)
+    for key in ("access", "vehicle", "motor_vehicle", "motorcar"):
+        access = tag(ways, key).where(tag(ways, key) != "", access)
+    return (access == "no") & is_open(ways) & tag(ways, "highway").isin(ROADS)
+
+
 def joins_up(ways: pd.DataFrame) -> pd.Series:
     """Ways that are no streets, but that people may walk along to get from one to another."""
     highway = tag(ways, "highway")

@@ -75,11 +75,17 @@ class Today:
 
     def finished(self, ways: Ways) -> Ways:
         """Edited ways, with what a price needs on their new pieces."""
-        new = np.flatnonzero(np.isnan(ways["span"]))
-        ways = measured(ways)
-        if self.terrain is not None and len(new):
-            ways = ways.where(new, grade=np.nan_to_num(self.terrain.grades(ways.ends[new])))
-        return ways.shortened(2 * LONGEST_PIECE) if len(new) else ways
+        if not np.isnan(ways["span"]).any():
+            return ways
+        ways = self._graded(measured(ways.assign(fresh=np.isnan(ways["span"]))), on_ground=False)
+        return self._graded(ways.shortened(LONGEST_PIECE + 1), on_ground=True)
+
+    def _graded(self, ways: Ways, *, on_ground: bool) -> Ways:
+        """A new bridge or tunnel runs straight from end to end, and a path follows the ground."""
+        if self.terrain is None:
+            return ways
+        new = np.flatnonzero(ways["fresh"] & ((ways["level"] == 0) == on_ground))
+        return ways.where(new, grade=np.nan_to_num(self.terrain.grades(ways.ends[new])))
 
 
 def trips_today(
@@ -104,7 +110,8 @@ def trips_today(
     ways = streets.with_their_streets(measured(ways))
     ways, terrain = _on_the_terrain(ways, walkers.elevation, layer, log)
     obstacles = shapes_in(plan.obstacles, "obstacles", layer)
-    ways = ways.assign(closed=False, detour=detours(ways, obstacles, buildings))
+    walls = np.append(buildings, streets.carriageways_near(obstacles))
+    ways = ways.assign(closed=False, detour=detours(ways, obstacles, walls))
     if np.isinf(ways["detour"]).any():
         names = places_of(ways, np.flatnonzero(np.isinf(ways["detour"])))
         log.info(Note("Obstacles leave no room to pass on these paths: {names}.", names=names))

@@ -128,9 +128,14 @@ def read_ground(
                 features=layer.features(below),
             )
         )
-    street = _overlaid(table[table[LEVEL] == 0])
-    raised = _overlaid(table[(table[LEVEL] > 0) & ~table[SURFACE].isin(CLOSED)])
-    return _ground(layer, _with_bridges(street, raised))
+    return _ground(layer, on_one_level(table))
+
+
+def on_one_level(pieces: pd.DataFrame) -> pd.DataFrame:
+    """From the bottom up. Closed ground has gaps where a path, a gate or a bridge lies on it."""
+    street = _overlaid(pieces[pieces[LEVEL] == 0])
+    raised = _overlaid(pieces[(pieces[LEVEL] > 0) & ~pieces[SURFACE].isin(CLOSED)])
+    return _with_bridges(street, raised)
 
 
 def grounds_by_level(

@@ -4,10 +4,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import rasterio
 from hypothesis import given
 from hypothesis import strategies as st
-from scenes import CRS, ORIGIN, grid, layer, line, points, xy
+from scenes import CRS, grid, layer, line, points, terrain, xy
 from shapely import box
 
 import crowdflow
@@ -22,17 +21,6 @@ KILOMETRE = layer(line(0, 0, 1000, 0))
 def walk(lines, start, end, field="perceived", route="perceived", **options):
     found = crowdflow.routes(lines, points(start), points(end), route=route, **options)
     return found[field].item() if len(found) else np.inf
-
-
-def terrain(path, height, unit=None):
-    """``height`` is a function of the metres to the east."""
-    corner = ORIGIN + (-100, 100)
-    place = {"crs": CRS, "transform": rasterio.Affine(5, 0, corner[0], 0, -5, corner[1])}
-    with rasterio.open(path, "w", "GTiff", 240, 40, 1, dtype="float32", **place) as file:
-        file.write(np.tile(height(5 * np.arange(240) - 97.5), (1, 40, 1)).astype("float32"))
-        if unit:
-            file.set_band_unit(1, unit)
-    return path
 
 
 def test_each_part_of_the_cost_is_the_published_one(tmp_path):
@@ -156,3 +144,11 @@ def test_voids_that_are_not_declared_are_no_cliffs(tmp_path, log):
 def test_a_part_of_a_line_has_its_own_slope(tmp_path):
     climb = terrain(tmp_path / "a.tif", lambda x: 0.2 * np.minimum(x, 400))
     assert minutes(climb, 400) == pytest.approx(7.62, abs=0.05)
+
+
+def test_the_terraces_of_a_terrain_in_whole_metres_are_no_climbs(tmp_path):
+    whole, exact = (
+        walk(KILOMETRE, (0, 0), (1000, 0), elevation=terrain(path, lambda x: 9 + x / 50, kind=kind))
+        for path, kind in ((tmp_path / "a.tif", "int16"), (tmp_path / "b.tif", "float32"))
+    )
+    assert whole == pytest.approx(exact, rel=0.01)

@@ -44,6 +44,8 @@ def walk(lines, start=A, end=B, field="metres", **options):
         ({"barrier": "gate", "access": "private", "foot": "yes"}, 200),
         ({"barrier": "bollard", "access": "no"}, 200),
         ({"barrier": "wall"}, 800),
+        ({"door": "yes", "access": "no"}, 800),
+        ({"highway": "elevator", "access": "private"}, 800),
     ],
 )
 def test_a_gate_on_the_path(town, lines, tags, metres):
@@ -56,7 +58,9 @@ def test_a_square_is_crossed_unless_a_fence_divides_it(town, lines):
     ways = [ROUND, *TO_THE_SQUARE, (RING, SQUARE)]
     assert walk(getattr(town(ways), lines)) == pytest.approx(200, abs=2)
     fence = ([(100, -40), (100, 40)], {"barrier": "fence"})
-    assert walk(getattr(town([*ways, fence]), lines)) == pytest.approx(800, abs=2)
+    works = ([(90, -50), (110, -50), (110, 50), (90, 50), (90, -50)], {"landuse": "construction"})
+    for across in (fence, works):
+        assert walk(getattr(town([*ways, across]), lines)) == pytest.approx(800, abs=2)
 
 
 @BOTH
@@ -222,3 +226,48 @@ def test_the_promenade_and_the_steps_of_las_palmas_are_kept():
     for way in mapped.to_crs(streets.crs).itertuples():
         near = streets[streets["highway"] == way.highway].clip(way.geometry.buffer(0.5))
         assert near.length.sum() > 0.95 * way.geometry.length
+
+
+def test_a_pavement_leads_on_past_a_slip_road(town):
+    ramps = [([(100, 0), (100, y)], {"highway": "motorway_link"}) for y in (-99, 99)]
+    paths = town([ROUND, (PATH[0], MAIN), *ramps]).paths
+    assert walk(paths, (10, -5), (190, -5)) == pytest.approx(180, abs=2)
+
+
+def test_a_quiet_street_with_mapped_pavements_is_crossed_nearby(town):
+    sides = [([(0, y), (200, y)], FOOT | {"footway": "sidewalk"}) for y in (-5, 5)]
+    paths = town([([A, B], QUIET), *sides]).paths
+    assert max(walk(paths, (x, -5), (x, 5)) for x in range(20, 180, 23)) < 45
+
+
+@pytest.mark.parametrize(
+    ("road", "tags", "cost"),
+    [
+        ([(-99, 0), A, B], {}, 73),
+        ([A, B], {}, 73),
+        ([(-99, 0), A, B], {"motor_vehicle": "no"}, 0),
+        ([(-99, 0), A, B], {"vehicle": "no", "motorcar": "yes"}, 73),
+    ],
+)
+def test_a_side_street_crosses_a_main_road_unless_that_is_car_free(town, road, tags, cost):
+    paths = town([(road, MAIN | tags), ([(0, -50), A, (0, 50)], QUIET)]).paths
+    felt = walk(paths, (0, -50), (0, 50), "perceived", route="perceived")
+    assert felt == pytest.approx(102.4 + cost, abs=1)
+
+
+def test_the_zebras_of_two_carriageways_join_across_a_wide_median(town):
+    ways = [([(-200, y), (0, y), (200, y)], MAIN | {"oneway": "yes", "name": "A"}) for y in (0, 20)]
+    paths = town(ways, dict.fromkeys([A, (0, 20)], {"highway": "crossing"})).paths
+    assert walk(paths, (0, -4), (0, 24)) == pytest.approx(28, abs=1)
+
+
+def test_a_lift_costs_its_wait_once_and_only_to_those_who_ride_it(town):
+    def waited(paths, end):
+        route = crowdflow.routes(paths, points(A), points(end), route="perceived").iloc[0]
+        return 60 * route["minutes"] - route["metres"] / 1.3
+
+    above = [(100, 0), (100, 40)], FOOT | {"level": "1"}
+    paths = town([PATH, above], {(100, 0): {"highway": "elevator"}}).paths
+    assert [waited(paths, end) for end in (B, (100, 40))] == pytest.approx([0, 40], abs=0.5)
+    paths = town([*TO_THE_SQUARE, ([(50, 0), (150, 0)], {"highway": "elevator"})]).paths
+    assert waited(paths, B) == pytest.approx(40, abs=0.5)

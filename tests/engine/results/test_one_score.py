@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from scenes import ORIGIN, Log, grid, layer, line, points, round_the_square, sample, xy
+from scenes import ORIGIN, Log, grid, layer, line, points, round_the_square, sample, terrain, xy
 from shapely import box
 
 import crowdflow
@@ -19,6 +19,7 @@ STREETS["name"] = np.where(HIGH, "High Street", None)
 LANES = layer(line(225, 0, 225, 150), line(225, 150, 225, 300), highway=["footway"] * 2)
 STREETS = crowdflow.segment_map(pd.concat([STREETS, LANES], ignore_index=True)).segments
 DIAGONAL = line(0, 0, 150, 120)
+OVER = line(75, 0, 75, 300)
 ZEBRA = {"new_ground": layer(box(223, 146, 227, 154), surface=["crossing"])}
 
 
@@ -115,6 +116,7 @@ def test_without_a_crowd_the_study_area_does_not_change_a_score(seed):
         [
             {"new_streets": layer(DIAGONAL)},
             {"new_ground": layer(DIAGONAL, surface=["pavement"])},
+            {"new_ground": layer(DIAGONAL.buffer(1.5), surface=["pavement"])},
             {"new_ground": layer(DIAGONAL.buffer(2, cap_style="flat"), surface=["pavement"])},
             {"streets": pd.concat([STREETS, layer(DIAGONAL, highway=["footway"])])},
         ],
@@ -130,8 +132,21 @@ def test_without_a_crowd_the_study_area_does_not_change_a_score(seed):
             {"streets": STREETS.replace("primary", "pedestrian")},
             {"new_ground": layer(box(-5, 144, 455, 156), surface=["pavement"])},
         ],
+        [
+            {"new_streets": layer(OVER)},
+            {"streets": pd.concat([STREETS, layer(OVER, highway=["footway"])])},
+        ],
+        [
+            {"new_streets": layer(OVER, control=["zebra"])},
+            {"new_streets": layer(OVER, line(75, 145, 75, 155), control=[None, "zebra"])},
+            {"new_streets": layer(line(75, 145, 75, 155), OVER, control=["zebra", None])},
+        ],
+        [
+            {"new_streets": layer(line(225, 145, 225, 155), control=["signals"])},
+            {"new_ground": ZEBRA["new_ground"].assign(cycle=90, green=30)},
+        ],
     ],
-    ids=["zebra", "path", "closure", "fence", "car-free"],
+    ids=["zebra", "path", "closure", "fence", "car-free", "over a road", "with a zebra", "signal"],
 )
 def test_a_change_scores_the_same_in_whichever_layer_it_is_drawn(drawings):
     found = scores({f"Way {n}": own for n, own in enumerate(drawings)}).to_numpy()
@@ -201,3 +216,78 @@ def test_the_stockholm_default_is_the_first_warning_unless_it_was_asked_for(name
     result = crowdflow.assess(*place, sample("area"), duration=20, feedback=Log(), **options)
     first = result.warnings[0]
     assert ("times too low" in first and "--count-model pooled" in first) != named
+
+
+def test_a_mark_on_a_zebra_closes_it_and_one_beside_it_closes_the_road():
+    ground, zebra = (
+        layer(line(75, 145, 75, 155), surface=["crossing"]),
+        line(75, 145.25, 75, 154.75),
+    )
+    marks = {"Along": layer(zebra), "On": points((75, 150)), "Road": points((30, 150))}
+    ideas = {name: {"closed_streets": mark} for name, mark in marks.items()}
+    ideas["Tarmac"] = {"new_ground": layer(box(70, 146, 80, 154), surface=["carriageway"])}
+    for paths in (None, crowdflow.walking_network(STREETS, ground)):
+        result = compare(ideas, ground=ground, paths=paths)
+        removed = result.flows.query("status == 'removed'").groupby("alternative")["kind"].agg(set)
+        assert removed.to_dict() == {
+            "Along": {"crossing"},
+            "On": {"crossing"},
+            "Road": {"pavement"},
+        }
+        assert not result.scorecard.query("measure == 'cut_off'")["mean"].any()
+        found = result.ranking.set_index("alternative")["score"]
+        assert found["Road"] < found["Along"] == found["On"] <= found["Tarmac"] < 0
+
+
+def test_a_gate_or_a_bridge_opens_the_barrier_that_it_is_drawn_with():
+    across, along = line(75, -20, 75, 20), line(70, 0, 80, 0)
+    ideas = {
+        "Fence": layer(across, surface=["barrier"]),
+        "Gate": layer(across, along, surface=["barrier", "passage"]),
+        "Level crossing": layer(across, along, surface=["rail", "crossing"]),
+        "Bridge": layer(across, along, surface=["water", "pavement"], level=[0, 1]),
+        "Median": layer(box(0, 149.5, 150, 150.5), surface=["green"]),
+    }
+    found = scores({name: {"new_ground": own} for name, own in ideas.items()})
+    assert found.drop("Fence").abs().max() < -0.01 * found["Fence"]
+
+
+def test_no_one_steps_into_a_main_road_to_pass_a_hoarding():
+    ideas = {"Hoarding": box(70, 153, 80, 158), "Bench": box(70, 155.5, 72, 156)}
+    found = scores({name: {"new_obstacles": layer(own)} for name, own in ideas.items()})
+    assert found["Hoarding"] < -1 and found["Bench"] == 0
+
+
+def test_a_new_path_follows_the_terrain_and_a_bridge_does_not(tmp_path):
+    streets, link = STREETS[STREETS["highway"] != "footway"], line(0, 0, 150, 120)
+    ridge = terrain(tmp_path / "a.tif", lambda x: 8 * np.clip(1 - np.abs(x - 75) / 40, 0, 1))
+    ideas = {
+        "Path": {"new_streets": layer(link)},
+        "Bridge": {"new_streets": layer(link, layer=[1])},
+    }
+    flat, hilly = (scores(ideas, streets, elevation=own) for own in (None, ridge))
+    assert flat["Path"] == flat["Bridge"] and hilly["Path"] < 0.7 * hilly["Bridge"]
+
+
+def test_the_fields_of_a_new_street_are_read_or_named(log):
+    ideas = {
+        "Path": layer(DIAGONAL),
+        "Steps": layer(DIAGONAL, kind=["steps"]),
+        "Other": layer(DIAGONAL, kind=["option B"], level=[3]),
+    }
+    found = scores({name: {"new_streets": own} for name, own in ideas.items()}, feedback=log)
+    assert found["Steps"] < found["Path"] == found["Other"]
+    assert "'kind' is not read" in log.warnings and "'level' is not read" in log.warnings
+
+
+def test_a_candidate_scores_as_it_does_in_a_comparison():
+    ideas = layer(
+        *(line(225, 145, 225, 155), DIAGONAL, DIAGONAL),
+        alternative=["Signal", "Steps", "Path"],
+        control=["signals", None, None],
+        highway=[None, "steps", None],
+    )
+    links = crowdflow.propose_links(STREETS, candidates=ideas).links.set_index("alternative")
+    assert links["hours"].to_dict() == pytest.approx(
+        scores({"All": {"new_streets": ideas}}).to_dict(), abs=1e-3
+    )

@@ -43,10 +43,6 @@ def across(ground, obstacles=None, **options):
 def test_closed_ground_is_crossed_only_by_its_bridge(surface, level):
     way = "passage" if (surface, level) == ("barrier", 0) else "pavement"
     ground = layer(RIVER, box(12, 24, 28, 27), surface=[surface, way], level=[0, level])
-    if (surface, level) == ("barrier", 1):  # a walkway overhead opens no fence below it
-        with pytest.raises(crowdflow.InputError, match="no way"):
-            across(ground)
-        return
     run = across(ground)
     assert run.people["t_end"].notna().all()
     assert not run.trajectories.intersects(layer(RIVER - box(12, 24, 28, 27)).geometry[0]).any()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...network.paths.ways import Ways
+from ...network.paths.ways import CROSSING, Ways
 from ...network.segments import components
 from .graph import WalkGraph, edited_graph
 
@@ -63,12 +63,13 @@ def _move_stranded(base: WalkGraph, graph: WalkGraph, home: np.ndarray, access: 
     home[moved] = -1
     if len(usable):
         access[moved], nearest = KDTree(graph.xy[usable]).query(base.xy[moved])
-        passed = (base.degree[moved] > 1) & (left[moved] == 0)
+        passed = base.degree[moved] > 1
         home[moved] = np.where(passed | (access[moved] < _SCRAP), usable[nearest], -1)
 
 
 def _joined_metres(graph: WalkGraph) -> np.ndarray:
-    """By node: the length of the open paths that can be reached from it."""
+    """By node: the length of the open paths that can be reached from it. Crossings hardly count."""
     is_open, count = np.isfinite(graph.cost), len(graph.xy)
     part = components(graph.ends[is_open], count)
-    return np.bincount(part[graph.ends[is_open, 0]], graph.length[is_open], count)[part]
+    metres = graph.length * np.where(graph.ways.of_kind(CROSSING)[graph.first], 0.01, 1.0)
+    return np.bincount(part[graph.ends[is_open, 0]], metres[is_open], count)[part]

@@ -112,8 +112,7 @@ def fit_trips(graph: WalkGraph, counts: Counts, feedback: Feedback) -> FittedTri
 
 
 def _without_spikes(graph: WalkGraph, flow: np.ndarray, local: np.ndarray) -> np.ndarray:
-    """No one walks only a few metres, so a scrap has no more people than the paths that lead to it.
-    """
+    """No one walks only a few metres, so a scrap has no more people than what leads to it."""
     people = flow + local
     others = graph.on_nodes(people)[graph.ends].max(axis=1) - people
     return np.where(graph.length < _SCRAP, (others - flow).clip(0, local), local)

@@ -7,24 +7,26 @@ import shapely
 
 from ...errors import InputError
 from ...feedback import Feedback
-from ...inputs.layers import LINES, POLYGONS, Layer
-from ...messages import Note
+from ...inputs.layers import LINES, POINTS, POLYGONS, Layer
+from ...messages import Caution, Note
 from ...network.paths.alongside import PARALLEL
-from ...network.paths.ways import CROSSING, SQUARE, Ways
+from ...network.paths.ways import CROSSING, SIGNALS, SQUARE, ZEBRA, Ways
 from .across import hits_across
 from .streets import Streets, numbers
 
 REACH = 5.0
 """Metres by which the end of a new street, or a closure, may miss the street that it means."""
 
-_ON_IT = 1.0
+_ON_IT, _EXACTLY = 1.0, 0.05
+_MARKED = (ZEBRA, SIGNALS)  # these come from the ground, so the user knows of them
 
 
 def closed_by(
     marks: Layer, ways: Ways, streets: Streets, log: Feedback, *, paths_are_known: bool
 ) -> tuple[Ways, np.ndarray]:
     """Also returns the closed segments. A mark closes a street with all its paths. If the user
-    knows the paths, one that lies on a path, and off any centre line, closes only that path.
+    knows the paths, one that lies on a crossing, along a path, or on a path and off any centre
+    line, closes only that.
     """
     segments, pieces = np.zeros(len(streets.ways), bool), np.zeros(len(ways), bool)
     for row in marks.present:
@@ -40,7 +42,10 @@ def closed_by(
                 features=marks.features([row]),
                 reach=REACH,
             )
-        if len(on_streets) and (not paths_are_known or to_street <= max(to_path, _ON_IT)):
+        traced = _traced_by(mark, ways)
+        if len(traced) and (paths_are_known or np.isin(ways["control"][traced], _MARKED).all()):
+            pieces[traced], segments[_traced_by(mark, streets.ways)] = True, True
+        elif len(on_streets) and (not paths_are_known or to_street <= max(to_path, _ON_IT)):
             segments[on_streets] = True
             if shapely.get_dimensions(mark) == POLYGONS:
                 pieces[_others_in(mark, ways)] = True
@@ -53,7 +58,16 @@ def closed_by(
             paths=ways.length[pieces].sum(),
         )
     )
-    return with_closed(ways.assign(closed=ways["closed"] | pieces), streets, segments), segments
+    closed = with_closed(ways.assign(closed=ways["closed"] | pieces), streets, segments)
+    if not (closed["closed"] & ~ways["closed"]).any():
+        log.warn(
+            Caution(
+                "{layer} closes no path, since none belongs to the streets that it marks. Mark the "
+                "paths themselves.",
+                layer=marks.label,
+            )
+        )
+    return closed, segments
 
 
 def with_closed(ways: Ways, streets: Streets, segments: np.ndarray) -> Ways:
@@ -69,6 +83,25 @@ def with_closed(ways: Ways, streets: Streets, segments: np.ndarray) -> Ways:
         on_it &= (np.abs(aside) < _ON_IT) & (ways["level"][piece] == lines["level"][which[ray]])
         closed[piece[same | on_it]] = True
     return ways.assign(closed=closed)
+
+
+def _traced_by(mark: shapely.Geometry, ways: Ways) -> np.ndarray:
+    """The crossing that a point lies on, or the pieces that a line follows for most of its way."""
+    near = ways.near(np.array([mark]), _ON_IT, np.ones(len(ways), bool))[1]
+    if shapely.get_dimensions(mark) == POLYGONS or not len(near):
+        return near[:0]
+    if shapely.get_dimensions(mark) == POINTS:
+        away = shapely.distance(ways.lines(near), mark)
+        near = near[ways.of_kind(CROSSING)[near] & (away <= away.min() + _EXACTLY)]
+        return np.flatnonzero(np.isin(ways["row"], ways["row"][near]))
+    lines, tips = ways.lines(near), shapely.line_locate_point(mark, shapely.points(ways.ends[near]))
+    for leeway in (_EXACTLY, _ON_IT):
+        inside = shapely.length(shapely.intersection(lines, mark.buffer(leeway, cap_style="flat")))
+        follows = (np.ptp(tips, axis=1) > PARALLEL * inside) & (inside > 0.3 * ways.length[near])
+        for own in (follows & ways.of_kind(CROSSING)[near], follows):
+            if inside[own].sum() > 0.7 * mark.length:
+                return near[own]
+    return near[:0]
 
 
 def _meant_by(mark: shapely.Geometry, ways: Ways) -> tuple[np.ndarray, float]:

@@ -12,6 +12,7 @@ from ...network.paths.squares import FOR_WALKS, with_links_across
 from ...network.paths.ways import (
     CROSSING,
     ESCALATOR,
+    INFORMAL,
     LIFT,
     SIGNALS,
     SQUARE,
@@ -61,10 +62,24 @@ def calmed_by(pieces: pd.DataFrame, streets: Streets) -> tuple[Retraffic, np.nda
     parts, which = shapely.get_parts(parts, return_index=True)
     parts, which = parts[shapely.length(parts) > 0], which[shapely.length(parts) > 0]
     row, segment = row[which], segment[which]
+    # A lawn down the middle of a road leaves room for its traffic.
+    middle = shapely.get_coordinates(shapely.centroid(parts))
+    kept = (pieces[SURFACE].to_numpy()[row] != surfaces.GREEN) | _span(
+        shapes[row], middle, lines, segment
+    )
+    parts, row, segment = parts[kept], row[kept], segment[kept]
     one, other = shapely.STRtree(parts).query(parts, "dwithin", 0.01)
     stretch = components(np.column_stack([one, other]), len(parts))
-    enough = np.bincount(stretch, shapely.length(parts))[stretch] >= _LEAST_CALMED
+    order = np.argsort(stretch, kind="stable")
+    whole = shapely.multilinestrings(parts[order], indices=stretch[order]) if len(parts) else parts
+    enough = 2 * shapely.minimum_bounding_radius(whole)[stretch] >= _LEAST_CALMED - 1e-6
     return Retraffic.of_lines(streets, segment, parts, left[row]), row, enough
+
+
+def _span(shapes: np.ndarray, points: np.ndarray, lines: Ways, segment: np.ndarray) -> np.ndarray:
+    """Whether each shape reaches across its street's carriageway, at a point on the centre line."""
+    aside = lines.unit[segment, ::-1] * [-1, 1] * (lines["half"][segment, None] - 1)
+    return np.all([shapely.contains_xy(shapes, *(points + way * aside).T) for way in (-1, 1)], 0)
 
 
 def with_thresholds(ways: Ways, streets: Streets, short: Retraffic, shapes: np.ndarray) -> Ways:
@@ -74,17 +89,15 @@ def with_thresholds(ways: Ways, streets: Streets, short: Retraffic, shapes: np.n
         short.points(streets, (short.begin + short.end) / 2, every),
         lines.unit[short.segment],
     )
-    aside = along[:, ::-1] * [-1, 1] * (lines["half"][short.segment, None] - 1)
-    spans = np.all([shapely.contains_xy(shapes, *(points + way * aside).T) for way in (-1, 1)], 0)
+    spans = _span(shapes, points, lines, short.segment)
     fields = lines.table[["name", "level"]].iloc[short.segment[spans]]
     fields = fields.assign(kind=CROSSING, control=ZEBRA)
     return with_links_over(ways, points[spans], along[spans], fields)[0]
 
 
-def with_controls(ways: Ways, pieces: pd.DataFrame) -> tuple[Ways, np.ndarray]:
+def with_controls(ways: Ways, shapes: np.ndarray, fields: pd.DataFrame) -> tuple[Ways, np.ndarray]:
     """A crossing that one of these mostly covers becomes of its kind. Also says which cover any."""
-    shapes, fields = pieces["shape"].to_numpy(), _as_crossings(pieces)
-    row, piece = ways.near(shapes, 0.0, ways.of_kind(CROSSING))
+    row, piece = ways.near(shapes, 0.0, ways.of_kind(CROSSING) & ways.is_open)
     covered = shapely.length(shapely.intersection(ways.lines(piece), shapes[row]))
     same = ways["level"][piece] == fields["level"].to_numpy()[row]
     row, piece = (own[same & (covered > ways.length[piece] / 2)] for own in (row, piece))
@@ -97,13 +110,14 @@ def with_controls(ways: Ways, pieces: pd.DataFrame) -> tuple[Ways, np.ndarray]:
     return ways, np.isin(np.arange(len(shapes)), row)
 
 
-def _as_crossings(pieces: pd.DataFrame) -> pd.DataFrame:
-    kinds = [pieces["cycle"].notna(), pieces["own_weight"] > 1]
+def as_crossings(pieces: pd.DataFrame) -> pd.DataFrame:
+    road = pieces[SURFACE] == surfaces.CARRIAGEWAY
+    kinds = [road, pieces["cycle"].notna(), pieces["own_weight"] > 1]
     return pieces[["cycle", "green"]].assign(
         level=pieces[LEVEL].astype(int),
         kind=CROSSING,
         width=CROSSING_WIDTH,
-        control=np.select(kinds, [SIGNALS, UNMARKED], ZEBRA).astype(object),
+        control=np.select(kinds, [INFORMAL, SIGNALS, UNMARKED], ZEBRA).astype(object),
     )
 
 
@@ -111,8 +125,8 @@ def with_crossings(ways: Ways, streets: Streets, pieces: pd.DataFrame) -> tuple[
     """Each of these crossings joins the pavements of its road, unless it takes the place of one
     that it covers. Also says which had a road to cross.
     """
-    shapes, lines, fields = pieces["shape"].to_numpy(), streets.ways, _as_crossings(pieces)
-    ways, used = with_controls(ways, pieces)
+    shapes, lines, fields = pieces["shape"].to_numpy(), streets.ways, as_crossings(pieces)
+    ways, used = with_controls(ways, shapes, fields)
     centres = shapely.get_coordinates(shapely.centroid(shapes))
     row, road = lines.near(shapes, WIDEST_STREET / 2, lines["traffic"] > 0)
     kept = ~used[row] & (np.sign(lines["level"][road]) == np.sign(fields["level"].to_numpy()[row]))

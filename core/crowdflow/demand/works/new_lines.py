@@ -14,7 +14,9 @@ from ...inputs.layers import Layer
 from ...messages import Caution, Note
 from ...network.drawing.segment_map import segment_map
 from ...network.paths.alongside import alongside
-from ...network.paths.ways import CROSSING, FIELDS, INFORMAL, SIDES, Ways, first_of_each
+from ...network.paths.costs import LONGEST_CROSSING
+from ...network.paths.ways import CROSSING, FIELDS, INFORMAL, PATH, SIDES, Ways, first_of_each
+from ...network.segments import components
 from .closures import REACH
 from .streets import WIDEST_STREET, Streets
 
@@ -76,8 +78,10 @@ class _Tips(NamedTuple):
 
 
 def _joined_to_each_other(drawn: Drawn) -> Ways:
+    """Where a crossing lies on a path, the crossing is kept."""
     columns = {"layer": drawn.fields["level"].to_numpy(), "line": np.arange(len(drawn.lines))}
     frame = gpd.GeoDataFrame(columns, geometry=drawn.lines, crs=drawn.layer.crs)
+    frame = frame.iloc[np.argsort(drawn.fields["kind"].to_numpy() != CROSSING, kind="stable")]
     frame.attrs = drawn.layer.frame.attrs
     mapped = segment_map(frame, simplify=0.01, stub_length=0, feedback=Unheard()).segments
     line = mapped["line"].to_numpy()
@@ -201,9 +205,16 @@ def _with_crossings(new: Ways, ways: Ways, streets: Streets, drawn: Drawn, log: 
     # The road's pavements know its traffic, which this alternative may have changed.
     side, away = _nearest(ways, new.middle[own], new["level"][own], ways.of_kind(*SIDES))
     traffic = np.where(away < WIDEST_STREET / 2, ways["traffic"][side], lines["traffic"][road])
-    marked = new.of_kind(CROSSING)[own]
-    new = new.where(own, traffic=traffic)
-    own, road = own[~marked], road[~marked]
+    joined = components(new.nodes[own], len(new.xy))[new.nodes[own, 0]]
+    crossing = np.unique(joined * len(lines) + streets.chain[road], return_inverse=True)[1]
+    marked, drawn_as = new.of_kind(CROSSING), new["line"]
+    # A long line that is drawn as a crossing is one only over the road.
+    long = marked & (np.bincount(drawn_as, new.length)[drawn_as] > LONGEST_CROSSING)
+    off_the_road = long & np.isin(drawn_as, drawn_as[own]) & ~np.isin(np.arange(len(new)), own)
+    new = new.where(off_the_road, kind=PATH, control="", traffic=0.0).where(own, traffic=traffic)
+    apart = (long | ~marked)[own]
+    new = new.where(own[apart], row=len(drawn.lines) + crossing[apart])
+    own = own[~marked[own]]
     if not len(own):
         return new
     log.info(
@@ -215,7 +226,4 @@ def _with_crossings(new: Ways, ways: Ways, streets: Streets, drawn: Drawn, log: 
             features=drawn.layer.features(np.unique(drawn.rows[new["line"][own]])),
         )
     )
-    crossing = np.unique(new["line"][own] * len(lines) + streets.chain[road], return_inverse=True)[
-        1
-    ]
-    return new.where(own, kind=CROSSING, control=INFORMAL, row=len(drawn.lines) + crossing)
+    return new.where(own, kind=CROSSING, control=INFORMAL)

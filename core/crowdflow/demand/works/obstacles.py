@@ -15,14 +15,17 @@ _USUAL_WIDTH = 3.0
 _LEAD = 10.0  # m before an obstacle at which people begin to go round
 
 
-def detours(ways: Ways, obstacles: np.ndarray, buildings: np.ndarray) -> np.ndarray:
-    """By piece: the whole metres that the obstacles add. They are infinite where none can pass."""
+def detours(ways: Ways, obstacles: np.ndarray, beside: np.ndarray) -> np.ndarray:
+    """By piece: the whole metres that the obstacles add. They are infinite where none can pass.
+
+    No one steps aside into the buildings and the roads that are ``beside`` a path.
+    """
     found = np.zeros(len(ways))
     if not len(obstacles):
         return found
     blocks = shapely.get_parts(polygons_of(shapely.buffer(obstacles, _BODY, quad_segs=1)))
     block, piece = ways.near(blocks, 0.0, ways["level"] == 0)
-    around, built = shapely.STRtree(blocks), shapely.STRtree(buildings)
+    around, built = shapely.STRtree(blocks), shapely.STRtree(beside)
     width = np.nan_to_num(ways["width"], nan=_USUAL_WIDTH)
     rooms = np.where(ways.of_kind(SQUARE), _ON_A_SQUARE, width / 2 + _BESIDE)
     for shape, own, line in zip(blocks[block], piece, ways.lines(piece)):
@@ -33,7 +36,7 @@ def detours(ways: Ways, obstacles: np.ndarray, buildings: np.ndarray) -> np.ndar
         first, last = start + np.outer([hit.min() - 2 * room, hit.max() + 2 * room], unit)
         corridor = shapely.LineString([first, last]).buffer(room, cap_style="flat")
         free = corridor.difference(polygons_of(blocks[around.query(corridor)]))
-        walls = polygons_of(buildings[built.query(corridor)])
+        walls = polygons_of(beside[built.query(corridor)])
         if not walls.intersects(line):  # or the line itself is a passage, or is drawn roughly
             near = shapely.buffer(shape, room).difference(
                 shapely.LineString([first, last]).buffer(_BODY)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from ...feedback import Feedback
 from ...network.chains import Chains, Overlap, equal_parts
@@ -57,6 +58,13 @@ class Streets:
     def overlap(self) -> Overlap:
         """Of the blocks and the segments."""
         return self.chains.overlap(self.bounds)
+
+    def carriageways_near(self, shapes: np.ndarray, among: np.ndarray | bool = True) -> np.ndarray:
+        """Those of through roads, as polygons."""
+        lines = self.ways
+        roads = lines["through"] & (lines["level"] == 0) & among
+        roads = np.unique(lines.near(shapes, WIDEST_STREET, roads)[1])
+        return shapely.buffer(lines.lines(roads), lines["half"][roads], quad_segs=2)
 
     def with_their_streets(self, ways: Ways) -> Ways:
         """Short pieces, with the columns ``street`` (a segment), ``block`` and ``side``, or -1.

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...assumptions import USUAL, Assumptions
 from ..pace import effort_of
+from ..segments import components
 from .search import STRAIGHT_ON, turn_between
 from .ways import (
     CROSSING,
@@ -22,8 +23,8 @@ from .ways import (
     cross,
 )
 
-SETS_A_COURSE = 20.0
-"""Metres. A shorter straight stretch is only a sidestep, and so is any crossing."""
+SETS_A_COURSE, LONGEST_CROSSING = 20.0, 40.0
+"""Metres. A shorter straight stretch is only a sidestep, and so is a shorter crossing."""
 
 _IN_LINE = np.sin(np.radians(STRAIGHT_ON / 10))
 _STEEP = 0.1
@@ -49,8 +50,12 @@ def measured(ways: Ways) -> Ways:
     if not len(new):
         return ways
     own = ways.only(new)
-    span = np.bincount(own["row"], own.length)[own["row"]]
-    return ways.where(new, span=span, course=_courses(own), grade=np.nan_to_num(own["grade"]))
+    span, lifts = np.bincount(own["row"], own.length)[own["row"]], own.of_kind(LIFT)
+    course = _courses(own, lifts | own.of_kind(CROSSING) & (span <= LONGEST_CROSSING))
+    if lifts.any():  # a ride on one of several lines uses two of them
+        shaft = components(own.nodes[lifts], len(own.xy))[own.nodes[lifts, 0]]
+        span[lifts] *= 1 + (np.bincount(shaft, own.length[lifts])[shaft] > span[lifts] + 1e-6)
+    return ways.where(new, span=span, course=course, grade=np.nan_to_num(own["grade"]))
 
 
 def price(ways: Ways, assumptions: Assumptions) -> Price:
@@ -68,7 +73,7 @@ def price(ways: Ways, assumptions: Assumptions) -> Price:
     weight = np.where(np.isnan(ways["weight"]), weight, ways["weight"])
     weight *= np.where(crossing, 1.0, 1 + (assumptions["beside_traffic"] - 1) * traffic)
 
-    wait, risk = np.where(lift, assumptions["lift_wait"] / 2, 0.0), np.zeros(len(ways))
+    wait, risk = np.where(lift, assumptions["lift_wait"], 0.0), np.zeros(len(ways))
     over = np.flatnonzero(crossing)
     control = ways["control"][over]
     cycle, green = usual_signals(ways["cycle"][over], ways["green"][over], assumptions)
@@ -112,11 +117,11 @@ def bends(course: np.ndarray, edge: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return np.bincount(edge[1:][within], turns, count), outer
 
 
-def _courses(ways: Ways) -> np.ndarray:
+def _courses(ways: Ways, sidesteps: np.ndarray) -> np.ndarray:
     heading, run = ways.runs()
     piece = heading >> 1
     unit = ways.unit[piece] * (1 - 2 * (heading & 1))[:, None]
-    sidestep = ways.of_kind(CROSSING, LIFT)[piece]
+    sidestep = sidesteps[piece]
     onward = (np.abs(cross(unit[:-1], unit[1:])) < _IN_LINE) & (np.diff(run) == 0)
     onward &= ~sidestep[:-1] & ~sidestep[1:]
     stretch = np.cumsum(np.append(0, ~onward))

@@ -9,12 +9,23 @@ from ..segments import components
 from .alongside import PARALLEL, Pairs, alongside, parted
 from .detours import shortest_walks
 from .layer import PAVEMENT_WIDTH
-from .pavements import with_pavements
-from .ways import CROSSING, PATH, PAVEMENT, ROADSIDE, SIDES, Ways, cross, first_of_each
+from .pavements import CROSSING_WIDTH, with_pavements
+from .ways import (
+    CROSSING,
+    INFORMAL,
+    PATH,
+    PAVEMENT,
+    ROADSIDE,
+    SIDES,
+    STREET,
+    Ways,
+    cross,
+    first_of_each,
+)
 
 _SAMPLED = 30.0
 _TAGGED, _UNTAGGED = 12.0, 5.0  # m from the kerb, within which a path is a road's pavement
-_MEDIAN, _STAGGERED = 6.0, 12.0
+_MEDIAN, _STAGGERED, _WIDE_MEDIAN = 6.0, 12.0, 25.0
 _MOSTLY = 0.7
 _LONGER = 1.25
 _LEEWAY = {PAVEMENT: 40.0, CROSSING: 200.0, PATH: 15.0}
@@ -23,12 +34,19 @@ _LEEWAY = {PAVEMENT: 40.0, CROSSING: 200.0, PATH: 15.0}
 
 def walking_ways(streets: Ways, marks: np.ndarray, barriers: np.ndarray) -> Ways:
     """As :func:`with_pavements`, without what the mapped paths make needless."""
-    streets = streets.shortened(_SAMPLED) if streets["through"].any() else streets
+    if (streets["through"] | streets.of_kind(PAVEMENT)).any():
+        streets = streets.shortened(_SAMPLED)
     marks = np.append(marks, np.full(len(streets.xy) - len(marks), "", object))
     streets = _with_their_roads(streets, barriers)
     ways = with_pavements(streets, marks)
-    if not ways["made"].any():
-        return ways
+    if ways["made"].any():
+        ways = _without_doubles(ways, streets, barriers)
+    ways = _with_quiet_crossings(ways, barriers)
+    ends = np.sort(ways.nodes) @ [len(ways.xy), 1]  # merged corners can leave a piece double
+    return ways.only(np.sort(first_of_each(ends, ways["control"] == INFORMAL)))
+
+
+def _without_doubles(ways: Ways, streets: Ways, barriers: np.ndarray) -> Ways:
     own = np.flatnonzero(~np.isnan(ways["road"]))
     beside = _mapped_beside(ways, own, streets, barriers)
     mapped = np.isin(np.arange(len(ways)), beside.piece)
@@ -74,6 +92,28 @@ def _with_their_roads(streets: Ways, barriers: np.ndarray) -> Ways:
         kind=PAVEMENT,
         traffic=streets["traffic"][found.road],
         name=np.where(name == "", streets["name"][found.road], name),
+    )
+
+
+def _with_quiet_crossings(ways: Ways, barriers: np.ndarray) -> Ways:
+    """People step from a quiet street's mapped pavements into that street, and so cross it."""
+    sides = ways.of_kind(PAVEMENT) & ~ways["made"]
+    roads = np.flatnonzero(ways.of_kind(STREET) & (ways.length > _SAMPLED / 2))
+    if not sides.any() or not len(roads):
+        return ways
+    found = alongside(ways, roads, ways, sides, np.max(ways["half"][roads]) + _TAGGED)
+    road, side, middle = found.piece, found.road, ways.middle[found.piece]
+    foot = ways.foot(side, middle)
+    own = (ways["traffic"][road] == ways["traffic"][side]) & ~parted(middle, foot, barriers)
+    own &= ways["level"][road] == ways["level"][side]
+    own &= np.abs(found.aside) <= ways["half"][road] + _TAGGED
+    hand = 2 * road + (cross(ways.unit[road], foot - middle) > 0)
+    own = np.flatnonzero(own)[first_of_each(hand[own], np.abs(found.aside)[own])]
+    fields = ways.table[["name", "level"]].iloc[road[own]]
+    fields = fields.assign(traffic=ways["traffic"][road[own]] / 2)
+    ways, nodes = ways.split_at(np.append(road[own], side[own]), np.tile(middle[own], (2, 1)))
+    return ways.added(
+        nodes.reshape(2, -1).T, fields, kind=CROSSING, control=INFORMAL, width=CROSSING_WIDTH
     )
 
 
@@ -129,12 +169,15 @@ def _with_links(ways: Ways, beside: Pairs) -> Ways:
 def _with_islands(ways: Ways, medians: np.ndarray, barriers: np.ndarray) -> Ways:
     """Join the two halves of a crossing of twin carriageways, which may be mapped as two points."""
     halves = np.flatnonzero(ways["needed"])
-    tip = np.flatnonzero(np.isin(ways.nodes[halves].ravel(), ways.nodes[medians]))
-    node, half = ways.nodes[halves].ravel()[tip], halves[tip >> 1]
-    outwards = ways.unit[half] * (2 * (tip & 1) - 1)[:, None]
-    at = ways.xy[node]
-    one, other = KDTree(at).query_pairs(_STAGGERED, output_type="ndarray").T
-    facing = (outwards[one] * outwards[other]).sum(axis=1) < -PARALLEL
+    node, half = ways.nodes[halves].ravel(), np.repeat(halves, 2)
+    outwards, at = ways.unit[half] * np.tile([-1, 1], len(halves))[:, None], ways.xy[node]
+    one, other = KDTree(at).query_pairs(_WIDE_MEDIAN, output_type="ndarray").T
+    gap, narrow = at[other] - at[one], np.isin(node, ways.nodes[medians])
+    metres, name = np.hypot(*gap.T), ways["name"][half]
+    in_line = (gap * outwards[one]).sum(axis=1) > PARALLEL * metres
+    facing = narrow[one] & narrow[other] & (metres <= _STAGGERED)
+    facing |= in_line & (name[one] == name[other]) & ((name[one] != "") | (metres <= _STAGGERED))
+    facing &= (outwards[one] * outwards[other]).sum(axis=1) < -PARALLEL
     facing &= ways["level"][half[one]] == ways["level"][half[other]]
     facing &= (half[one] != half[other]) & ~parted(at[one], at[other], barriers)
     pairs = node[np.column_stack([one, other])[facing]]

@@ -61,7 +61,7 @@ def with_pavements(streets: Ways, marks: np.ndarray) -> Ways:
     right_of = arms.before.copy()
     right_of[ends] = len(arms.node) + np.arange(len(ends))
     xy = _corners(streets, arms, offset, ends)
-    minor, corner, joined = _with_side_streets(minor, arms, xy, offset)
+    minor, corner, joined = _with_side_streets(minor, arms, xy, offset, right_of)
 
     sides = np.zeros((2 * len(streets), 2), int)  # by heading: the corners on its left and right
     sides[arms.heading] = np.column_stack([corner[: len(arms.node)], corner[right_of]])
@@ -118,13 +118,14 @@ def _corners(streets: Ways, arms: _Arms, offset: np.ndarray, ends: np.ndarray) -
 
 
 def _with_side_streets(
-    minor: Ways, arms: _Arms, xy: np.ndarray, offset: np.ndarray
+    minor: Ways, arms: _Arms, xy: np.ndarray, offset: np.ndarray, right_of: np.ndarray
 ) -> tuple[Ways, np.ndarray, np.ndarray]:
     """Move the ends of the other ways to the corners. Also returns each corner's node, and whether
     a way ends there. Where the road only passes, the corner lies on that way.
     """
     count = np.bincount(arms.node, minlength=len(minor.xy))
-    heading = np.flatnonzero(count[minor.nodes.ravel()] > 1)
+    parted = (count > 1) | (count == 1) & (minor.degree > 1)
+    heading = np.flatnonzero(parted[minor.nodes.ravel()])
     node, far = minor.nodes.ravel()[heading], minor.nodes.ravel()[heading ^ 1]
     keys = 8 * arms.node + arms.angle
     sector = np.searchsorted(keys, 8 * node + _angles(minor, heading)) - 1
@@ -140,6 +141,7 @@ def _with_side_streets(
     whole = free & (length[best] < metres + 1)
     metres = np.where(free, metres, np.minimum(metres, 0.45 * length[best]))
     xy[sector[best]] = minor.xy[node[best]] + metres[:, None] * away[best]
+    sector = np.where((count[node] == 1) & (cross(road, away) < 0), right_of[sector], sector)
     minor, corner = minor.with_nodes(xy)
     corner[sector[best[whole]]] = far[best[whole]]
     nodes = minor.nodes.copy()
@@ -155,10 +157,14 @@ def _with_crossings(
     roads = streets.table.iloc[arms.heading >> 1]
     marked, needed = (marks != "") & (marks != NO_CROSSING), joins.all(axis=1)
     junction = (arms.degree != 2) | joins.any(axis=1)
-    wanted = needed | (marked | junction & (marks == "")) & roads["walked"].to_numpy()
+    walked = roads["walked"].to_numpy()
+    # A pavement leads on over the mouth of a road that is not walked, such as a slip road.
+    met = np.isin(arms.node, arms.node[walked | joins.any(axis=1)])
+    wanted = needed | (marked | junction & (marks == "")) & met
     wanted &= (arms.degree != 2) | (np.arange(len(marks)) < arms.following)
     signals = marks == SIGNALS
     fields = roads[_OF_THE_ROAD].assign(
+        traffic=np.where(walked, roads["traffic"], np.minimum(roads["traffic"], 1.0)),
         kind=CROSSING,
         width=CROSSING_WIDTH,
         control=np.where(marked, marks, INFORMAL),
@@ -166,10 +172,10 @@ def _with_crossings(
         green=np.where(signals, USUAL["signal_green"], np.nan),
         needed=needed | marked,
     )
-    # Where a through road ends at a lesser way, both its pavements lead into that way.
-    tip = (arms.degree == 1) & (streets.degree[arms.node] > 1)
+    # Where a through road goes on as one lesser way, both its pavements lead into that way.
+    tip = (arms.degree == 1) & (streets.degree[arms.node] > 1) & ~joins.any(axis=1)
     ways = ways.assign(needed=False).added(sides[wanted & ~tip], fields[wanted & ~tip], made=True)
-    tip &= roads["walked"].to_numpy()
+    tip &= walked
     into = pd.concat([roads[["name", "level"]][tip]] * 2)
     pairs = np.column_stack([sides[tip].T.ravel(), np.tile(arms.node[tip], 2)])
     return ways.added(pairs, into, kind=PATH, width=PAVEMENT_WIDTH, made=True)

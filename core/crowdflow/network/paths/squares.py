@@ -99,6 +99,11 @@ def _links_in(
     shapely.prepare(square)
     nodes, local = np.unique(ways.nodes[near], return_inverse=True)
     entries = np.flatnonzero(may_enter[nodes] & shapely.contains_xy(square, *ways.xy[nodes].T))
+    stubs = ways.nodes[near[ways.length[near] < _TO_A_NODE]]
+    stubs = np.vstack([stubs, stubs[:, ::-1]])
+    at_a_junction = np.isin(stubs[:, 0], nodes[entries]) & (ways.degree[stubs[:, 0]] > 2)
+    beside = stubs[at_a_junction & (ways.degree[stubs[:, 1]] == 2), 1]
+    entries = entries[~np.isin(nodes[entries], beside)]
     if len(entries) < 2:
         return np.zeros((0, 2)), np.zeros((0, 2), int)
     if len(entries) > _MOST_ENTRIES:  # ends and junctions first

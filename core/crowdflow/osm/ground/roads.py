@@ -11,7 +11,7 @@ from ...computing.polygons import less, polygons_of, shared
 from ...network.paths.layer import PAVEMENT_WIDTH
 from ...network.road_classes import carriageway_widths
 from ...site.surfaces import CARRIAGEWAY, EXPRESSWAY, LEVEL, PAVEMENT, QUIET, THROUGH, TRAFFIC
-from ..tags import FAST, is_open, limits_of, number_tag, tag, width_tag
+from ..tags import FAST, is_car_free, is_open, limits_of, number_tag, tag, width_tag
 from .pieces import gaps_in, nameless, nearby, pieces, strips
 
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
@@ -38,7 +38,7 @@ def find_roads(
     roads = lines[(highway.isin((*THROUGH_ROADS, *_QUIET)) | tram) & (lines[LEVEL] >= 0)]
     highway, tram = highway[roads.index], tram[roads.index].to_numpy()
     lanes, stated = number_tag(roads, "lanes"), width_tag(roads)
-    through = (highway.isin(THROUGH_ROADS) | (lanes > 2)).to_numpy()
+    through = ((highway.isin(THROUGH_ROADS) | (lanes > 2)) & ~is_car_free(roads)).to_numpy()
     width = carriageway_widths(through, is_one_way(roads), lanes, stated)
     fast = highway.str.startswith("motorway") | (tag(roads, "motorroad") == "yes")
     fast |= (limits_of(roads) >= FAST) | highway.str.startswith("trunk") & ~is_open(roads)

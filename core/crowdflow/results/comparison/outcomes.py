@@ -123,8 +123,8 @@ class Trials:
         if not moved.rerouted and not in_the_area and set(changes) & set(_ON_THE_SITE):
             log.warn(
                 Caution(
-                    "Its ground and obstacles change no walk: they join no two paths, and stand in "
-                    "the way of none. To see what they do to a crowd, draw a study area round them."
+                    "Its ground and obstacles change no walk: they join no two paths, and leave "
+                    "room to pass. To see what they do to a crowd, draw a study area round them."
                 )
             )
         runs, walked, flattered = self.base.runs, None, False

@@ -10,33 +10,35 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...computing.polygons import polygons_of
 from ...demand.works import ground
 from ...demand.works.closures import closed_by, with_closed
+from ...demand.works.drawn import drawn_fields
 from ...demand.works.new_lines import Drawn, with_new_lines
 from ...demand.works.obstacles import detours
 from ...demand.works.streets import Streets
-from ...demand.works.traffic import Retraffic, with_traffic
+from ...demand.works.traffic import CALM, Retraffic, with_traffic
 from ...errors import InputError
 from ...feedback import Feedback, Unheard
-from ...inputs.features import optional_words, widths_of
-from ...inputs.fields import find_field, is_blank, parse_numbers
+from ...inputs.features import optional_texts
+from ...inputs.fields import find_field, parse_numbers
 from ...inputs.layers import LINES, Layer, checked_layer
+from ...io.values import name_key
 from ...messages import Caution, Note
-from ...network.drawing.levels import are_paths, find_levels
-from ...network.paths.layer import path_fields, places_of, street_fields
-from ...network.paths.ways import KINDS, PATH, STEPS, Ways
-from ...network.road_classes import CLASS_FIELDS
+from ...network.paths.costs import LONGEST_CROSSING
+from ...network.paths.layer import places_of
+from ...network.paths.pavements import CROSSING_WIDTH
+from ...network.paths.ways import CROSSING, PATH, SIGNALS, STEPS, Ways
 from ...network.segments import Segments, split_layer
 from ...network.speed_limits import SPEED_FIELDS
 from ...site import surfaces
-from ...site.ground import pieces_of
+from ...site.ground import on_one_level, pieces_of
 from ...site.surfaces import CLOSED, LEVEL, SURFACE, WEIGHT, weights_of
 from ..plan import Plan
 from ..today import Today, shapes_in
 from .changes import Changes, added_layer
 from .streets import match_streets
 
-NEW_WIDTH = 4.0
 _REDRAWN = 2.0  # m; two segment maps may each straighten a street by one
 
 
@@ -90,30 +92,19 @@ class Works:
             self._obstruct(plan, log)
 
     def add_streets(self, layer: Layer, log: Feedback) -> None:
-        """One without a class or a speed limit is a footway."""
-        frame = layer.frame
-        if are_paths(frame):
-            fields = path_fields(layer, optional_words(layer, "kind", KINDS), log)
-            fields["level"] = find_levels(frame, layer.label, log)
-        else:
-            said = (find_field(frame, *names) for names in (SPEED_FIELDS, CLASS_FIELDS))
-            plain = np.all([np.ones(len(frame), bool), *(is_blank(frame[n]) for n in said if n)], 0)
-            if plain.any():
-                log.info(
-                    Note(
-                        "{layer}: streets without a class or a speed limit are treated as "
-                        "footways.",
-                        layer=layer.label,
-                    )
-                )
-            fields = street_fields(layer, self.default_speed, Unheard() if plain.all() else log)
-            fields.loc[plain, ["kind", "traffic", "through"]] = PATH, 0.0, False
-            fields["level"] = find_levels(frame, layer.label, log)
-            _warn_of_through_roads(fields["through"].to_numpy(bool).sum(), log)
-        widths = widths_of(layer)
-        fields["width"] = np.where(widths > 0, widths, NEW_WIDTH)
-        rows = layer.present
-        if not self._add(Drawn(layer, rows, layer.shapes[rows], fields.iloc[rows]), log):
+        """A crossing that is drawn on another takes its place."""
+        fields = drawn_fields(layer, self.default_speed, log).iloc[layer.present]
+        _warn_of_through_roads(fields["through"].sum(), log)
+        crossings = fields[fields["kind"] == CROSSING]
+        shapes = layer.shapes[crossings.index]
+        on_the_road = shapely.buffer(shapes, CROSSING_WIDTH / 2, cap_style="flat")
+        self.ways, used = ground.with_controls(self.ways, on_the_road, crossings)
+        used &= shapely.length(shapes) <= LONGEST_CROSSING
+        rows = np.setdiff1d(layer.present, crossings.index[used])
+        added = len(rows) and self._add(
+            Drawn(layer, rows, layer.shapes[rows], fields.loc[rows]), log
+        )
+        if not added and not used.any():
             raise InputError(
                 "{layer} joins no street, or only repeats one. Draw it from one street to another, "
                 "or check its CRS.",
@@ -190,13 +181,18 @@ class Works:
                     features=layer.features(pieces.index[calming]),
                 )
             )
-        self.ways, _ = ground.with_controls(self.ways, pieces[surface.isin(ground.FOR_PEOPLE)])
+        over = pieces[surface.isin((*ground.FOR_PEOPLE, surfaces.CARRIAGEWAY))]
+        self.ways, _ = ground.with_controls(
+            self.ways, over["shape"].to_numpy(), ground.as_crossings(over)
+        )
 
         as_line = walked & ~calming & (shapely.get_dimensions(layer.shapes[pieces.index]) == LINES)
         touching = ~enough & ~as_line[row]
         short = Retraffic(*(column[touching] for column in stretches))
         self.ways = ground.with_thresholds(self.ways, streets, short, shapes[row[touching]])
-        closed = shapes[surface.isin(CLOSED) & (pieces[LEVEL] == 0)]
+        flat = on_one_level(pieces)
+        closed = flat["shape"][flat[SURFACE].isin(CLOSED)].to_numpy()
+        closed = closed[~shapely.is_empty(closed)]
         self.blocking += [closed] if len(closed) else []
         areas = pieces[walked & ~as_line]
         self.ways = ground.with_squares(self.ways, streets, areas, closed, self.today.buildings)
@@ -213,6 +209,10 @@ class Works:
 
         crossings = pieces[surface == surfaces.CROSSING]
         self.ways, used = ground.with_crossings(self.ways, streets, crossings)
+        used |= shapely.intersects(
+            crossings["shape"].to_numpy(), polygons_of(shapes[surface.isin(CLOSED)])
+        )
+        _warn_of_controls(layer, crossings, log)
         if not used.all():
             log.warn(
                 Caution(
@@ -229,7 +229,9 @@ class Works:
         obstacles = [*self.blocking, shapes_in(plan.obstacles, "obstacles", today.layer)]
         own = shapes_in(plan.buildings, "buildings", today.layer)
         new = ~pd.Series(_outline_keys(own)).isin(_outline_keys(built)).to_numpy()
-        found = detours(self.ways, np.concatenate([*obstacles, own[new]]), own)
+        shapes = np.concatenate([*obstacles, own[new]])
+        roads = today.streets.carriageways_near(shapes, self.traffic > CALM)
+        found = detours(self.ways, shapes, np.append(own, roads))
         blocked = np.flatnonzero(np.isinf(found) & ~np.isinf(self.ways["detour"]))
         if len(blocked):
             log.info(
@@ -254,6 +256,20 @@ def _warn_of_through_roads(count: int, log: Feedback) -> None:
                 "{count:,} streets become through roads, but stay one line. Walking beside their "
                 "traffic is counted, and the time to cross them is not, so the score is too good.",
                 count=count,
+            )
+        )
+
+
+def _warn_of_controls(layer: Layer, crossings: pd.DataFrame, log: Feedback) -> None:
+    said = np.array([name_key(text) for text in optional_texts(layer, "control")])[crossings.index]
+    ignored = crossings.index[(said == SIGNALS) & crossings["cycle"].isna()]
+    if len(ignored):
+        log.warn(
+            Caution(
+                "{layer}: a ground's 'control' is not read, so {features} counts as a zebra. For a "
+                "signal, give 'cycle' and 'green' in seconds.",
+                layer=layer.label,
+                features=layer.features(ignored),
             )
         )
 

@@ -7,8 +7,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.spatial import KDTree
+from shapely.ops import substring
 
 from ...computing.compiled import kernel, on_all_cores
 from ...demand.trips.shortcuts import Shortcuts
@@ -16,7 +18,7 @@ from ...demand.trips.trees import Reach
 from ...demand.works.across import hits_across
 from ...feedback import Unheard
 from ...network.chains import equal_parts
-from ...network.paths.costs import SETS_A_COURSE, mean_wait
+from ...network.paths.costs import LONGEST_CROSSING, SETS_A_COURSE, mean_wait
 from ...network.paths.search import (
     Net,
     Search,
@@ -27,6 +29,7 @@ from ...network.paths.search import (
     turn_between,
 )
 from ...network.paths.ways import (
+    CROSSING,
     PATH,
     PAVEMENT,
     SHARED,
@@ -34,18 +37,19 @@ from ...network.paths.ways import (
     SQUARE,
     STREET,
     ZEBRA,
+    Ways,
     cross,
     first_of_each,
 )
 from ..today import Today
-from .obstructions import BY_DEFAULT, NEVER, ROAD, Obstructions
+from .obstructions import BY_DEFAULT, EXPRESSWAY, NEVER, RAILWAY, ROAD, WATER, Obstructions
 
 _SPACING = 20.0  # m between the points that are tried as ends
 _DETOUR, _LEAST_GAIN = 2.0, 100.0
 """A link must be less than half as long as the walk, and save so many metres."""
 
 _CROSSING_GAIN = 40.0
-_LONGEST_ZEBRA, _LONGEST_CROSSING = 16.0, 40.0
+_LONGEST_ZEBRA = 16.0
 _ALIKE = 60.0  # m between the ends of two links that are the same proposal
 _GAPS = np.array([6.0, 25.0, 50.0])  # m, by the number of dead ends that a link joins
 _UNPAVED, _UNPAVED_SHARE = 4.0, 0.15  # of a link on ground that people already walk on
@@ -54,18 +58,20 @@ _BATCH = 5_000
 
 
 class Candidates(NamedTuple):
-    """``control`` is that of a crossing, and else empty."""
+    """``fields`` are those that the lines have as new streets."""
 
     lines: np.ndarray
-    control: np.ndarray
+    fields: pd.DataFrame
     links: Shortcuts
 
     def at(self, rows: np.ndarray) -> Candidates:
-        return Candidates(self.lines[rows], self.control[rows], self.links.at(rows))
+        return Candidates(self.lines[rows], self.fields.iloc[rows], self.links.at(rows))
 
     def plus(self, other: Candidates) -> Candidates:
         links = Shortcuts(*map(np.concatenate, zip(self.links, other.links)))
-        return Candidates(*map(np.concatenate, zip(self[:2], other[:2])), links)
+        return Candidates(
+            np.append(self.lines, other.lines), pd.concat([self.fields, other.fields]), links
+        )
 
 
 class Limits(NamedTuple):
@@ -105,6 +111,30 @@ def shortcuts(
         * np.where(control != "", 0.25, np.nan_to_num(np.minimum(*across)))
     )
     return Shortcuts(edge, share, beside, np.where(sidestep, np.nan, course), cost)
+
+
+def as_new_streets(
+    lines: np.ndarray, control: np.ndarray, things: Obstructions, ways: Ways
+) -> pd.DataFrame:
+    """A link that is no crossing is a bridge if it passes a road, a path, water or rails."""
+    passed, crossing = things.passed(inner(lines)), control != ""
+    over = passed["line"][passed["name"].isin((ROAD, EXPRESSWAY, WATER, RAILWAY))]
+    paths = ways.near(inner(lines), 0.0, ways["level"] == 0)[0]
+    bridge = np.isin(np.arange(len(lines)), [*over, *paths]) & ~crossing
+    return pd.DataFrame(
+        {
+            "highway": np.full(len(lines), "footway", object),
+            "layer": 1 * bridge,
+            "kind": np.where(crossing, CROSSING, PATH).astype(object),
+            "control": np.where(crossing, control, np.array(None)),
+        }
+    )
+
+
+def inner(lines: np.ndarray) -> np.ndarray:
+    """A link may end on a wall or on a road's centre line, and does not pass those."""
+    insets = np.minimum(0.4, shapely.length(lines) / 4)
+    return np.array([substring(line, own, -own) for line, own in zip(lines, insets)], object)
 
 
 def found_candidates(
@@ -151,7 +181,7 @@ def found_candidates(
         xy = ends.xy[pairs[own]]
         lines = shapely.linestrings(xy) if len(own) else np.empty(0, object)
         links = shortcuts(today, ends.piece[pairs[own]], xy, metres[own], control[own])
-        return Candidates(lines, control[own], links)
+        return Candidates(lines, as_new_streets(lines, control[own], things, ways), links)
 
     return candidates(found[0]), candidates(found[1][: max(limits.most // 5, 10)])
 
@@ -198,7 +228,7 @@ def _kerbs(today: Today, usable: np.ndarray, limits: Limits) -> tuple[_Ends, np.
     )
     best = first_of_each(2 * ray + (left > 0), np.abs(left))
     best = best[np.bincount(ray[best], minlength=1)[ray[best]] == 2].reshape(-1, 2)
-    best = best[np.diff(left[best])[:, 0] <= min(_LONGEST_CROSSING, limits.longest)]
+    best = best[np.diff(left[best])[:, 0] <= min(LONGEST_CROSSING, limits.longest)]
     metres, road, best = np.diff(left[best])[:, 0], road[ray[best[:, 0]]], best.ravel()
     xy = points[ray[best]] + left[best, None] * np.repeat(streets.unit[road, ::-1] * [-1, 1], 2, 0)
     zebra = (metres <= _LONGEST_ZEBRA) & (streets["traffic"][road] <= 1)

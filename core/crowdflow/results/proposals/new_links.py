@@ -9,7 +9,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from shapely.ops import substring
 
 from ...assumptions import AssumptionSource, read_assumptions
 from ...computing.compiled import on_all_cores
@@ -20,19 +19,19 @@ from ...demand.trips.rerouting import COST, ON_NEW, hour_of
 from ...demand.trips.shortcuts import Saver
 from ...demand.trips.trees import Reach
 from ...demand.works.closures import REACH
+from ...demand.works.drawn import drawn_fields
 from ...errors import InputError, check_number
 from ...feedback import Feedback, Stage, Unheard
 from ...inputs.features import optional_texts
-from ...inputs.fields import read_numbers
+from ...inputs.fields import find_field, read_numbers
 from ...inputs.layers import LINES, Layer, checked_layer
 from ...messages import Caution, Note, Phrase, Serious
 from ...network.paths.layer import nearest_pieces
-from ...network.paths.ways import CROSSING, PATH
 from ..comparison.works import Works
 from ..plan import Plan
 from ..today import Today, Walkers
 from .budget import MOST_LINKS, best_set
-from .candidates import Candidates, Limits, found_candidates, shortcuts
+from .candidates import Candidates, Limits, as_new_streets, found_candidates, inner, shortcuts
 from .obstructions import BY_DEFAULT, Obstructions, in_words
 from .setting_out import between, effects_of, names_near, outline_in, today_in
 
@@ -142,8 +141,11 @@ def propose_links(
         own = checked_layer(candidates, "candidates", [LINES], log, today.layer.crs)
         found = _given(own, today, things, log)
         costs = _own_costs(own, cost_field) if cost_field else costs_of(found)
-        given, gaps = optional_texts(own, "name"), found.at(np.zeros(0, int))
-        names = [given[row] or f"Candidate {candidates.index[row]}" for row in own.present]
+        given = zip(
+            optional_texts(own, "name"), optional_texts(own, "alternative"), own.frame.index
+        )
+        names = [name or other or f"Candidate {row}" for name, other, row in given]
+        names, gaps = [names[row] for row in own.present], found.at(np.zeros(0, int))
 
     missing = scorer.ranked(gaps, costs_of(gaps), int(count), Stage(log, 0.45, 0.6))
     rivals = gaps, missing.sort_index()["estimate"].to_numpy()
@@ -205,7 +207,8 @@ class _Scorer:
 
     def figures(self, found: Candidates, links: list[int]) -> np.ndarray:
         """Of these links together, as the new streets of a comparison."""
-        frame = gpd.GeoDataFrame(_as_paths(found.control[links]), geometry=found.lines[links])
+        frame = found.fields.iloc[links].reset_index(drop=True)
+        frame = gpd.GeoDataFrame(frame, geometry=found.lines[links])
         works = Works.on(self.today)
         works.add_streets(
             replace(self.today.layer, frame=frame, shapes=found.lines[links]), Unheard()
@@ -271,17 +274,6 @@ class _Scorer:
         return listed
 
 
-def _as_paths(control: np.ndarray) -> dict[str, object]:
-    """On a level of its own, a link joins only the paths that it ends on."""
-    crossing = control != ""
-    return {
-        "highway": np.full(len(control), "footway", object),
-        "layer": np.where(crossing, 0, 1),
-        "kind": np.where(crossing, CROSSING, PATH).astype(object),
-        "control": np.where(crossing, control, np.array(None)),
-    }
-
-
 def _described(
     table: pd.DataFrame,
     found: Candidates,
@@ -290,26 +282,18 @@ def _described(
     names: list[str] | None,
     noun: str,
 ) -> pd.DataFrame:
-    lines, control = found.lines[table.index], found.control[table.index]
-    table = table.assign(**_as_paths(control))
+    lines, table = found.lines[table.index], table.join(found.fields)
+    control = table["control"].notna()
     table.insert(0, "rank", np.arange(len(table)) + 1)
     own = None if names is None else [names[row] for row in table.index]
     table.insert(1, "alternative", own or [f"{noun} {rank}" for rank in table["rank"]])
-    table["crosses"] = in_words(things.passed(_inner(lines)), len(lines))
+    table["crosses"] = in_words(things.passed(inner(lines)), len(lines))
     roads = names_near(today.streets.ways, shapely.get_coordinates(shapely.centroid(lines)))
     table["name"] = own or [
         f"Crossing of {road}" if kind and road else name
         for kind, road, name in zip(control, roads, between(today.ways, lines, noun))
     ]
     return table
-
-
-def _inner(lines: np.ndarray) -> np.ndarray:
-    """A link may end on a wall or on a road's centre line, and does not pass those."""
-    return np.array(
-        [substring(line, min(0.4, line.length / 4), -min(0.4, line.length / 4)) for line in lines],
-        object,
-    )
 
 
 def _require_some(count: int, longest: float, log: Feedback) -> None:
@@ -365,7 +349,7 @@ def _given(layer: Layer, today: Today, things: Obstructions, log: Feedback) -> C
             reach=REACH,
             features=layer.features(layer.present[loose]),
         )
-    passed = things.passed(_inner(lines)).query(f"rule >= {BY_DEFAULT}")
+    passed = things.passed(inner(lines)).query(f"rule >= {BY_DEFAULT}")
     if len(passed):
         log.warn(
             Caution(
@@ -378,10 +362,17 @@ def _given(layer: Layer, today: Today, things: Obstructions, log: Feedback) -> C
     # A line that ends on a centre line joins the pavement on its own side.
     inside = shapely.line_interpolate_point(lines[:, None], [1.0, -1.0]).ravel()
     piece, xy = nearest_pieces(ways, shapely.get_coordinates(inside)), shapely.get_coordinates(tips)
-    feet, control = ways.foot(piece, xy).reshape(-1, 2, 2), np.full(len(lines), "", object)
+    feet, drawn = ways.foot(piece, xy).reshape(-1, 2, 2), drawn_fields(layer, 30.0, log)
+    drawn = drawn.iloc[layer.present].reset_index(drop=True)
+    control = drawn["control"].to_numpy(object)
+    fields = as_new_streets(lines, control, things, ways).assign(kind=drawn["kind"])
+    if find_field(layer.frame, "layer", "bridge", "tunnel") or drawn["level"].any():
+        fields["layer"] = drawn["level"]
+    if drawn["cycle"].notna().any():
+        fields = fields.join(drawn[["cycle", "green"]])
     metres = shapely.length(lines) * np.hypot(*np.diff(feet, axis=1)[:, 0].T)
     metres /= np.hypot(*np.diff(xy.reshape(-1, 2, 2), axis=1)[:, 0].T)
-    return Candidates(lines, control, shortcuts(today, piece.reshape(-1, 2), feet, metres, control))
+    return Candidates(lines, fields, shortcuts(today, piece.reshape(-1, 2), feet, metres, control))
 
 
 def _own_costs(layer: Layer, field: str) -> np.ndarray:
