@@ -31,15 +31,16 @@ def towns() -> dict[str, Path]:
     }
 
 
-def peer_walks(path: Path, crs: object) -> gpd.GeoDataFrame:
+def peer_walks(path: Path, crs: object, *, cycleways: bool = False) -> gpd.GeoDataFrame:
     """The shortest walks between random nodes, on the graph that pyroutelib3 reads for walkers."""
     from pyroutelib3 import osm
 
     logging.getLogger("pyroutelib3").setLevel(logging.ERROR)  # a line for each node off the file
+    profile = osm.FootProfile()
+    if cycleways:
+        profile = osm.FootProfile(penalties={**profile.penalties, "cycleway": 1.0})
     with path.open("rb") as file:
-        read = osm.Graph.from_file(
-            osm.FootProfile(), file, "pbf" if path.suffix == ".pbf" else "xml"
-        )
+        read = osm.Graph.from_file(profile, file, "pbf" if path.suffix == ".pbf" else "xml")
     ids = np.array(sorted(read.nodes))
     north, east = np.array([read.nodes[node].position for node in ids]).T
     xy = shapely.get_coordinates(gpd.points_from_xy(east, north, crs=4326).to_crs(crs))
@@ -73,16 +74,20 @@ def own_walks(
     return pd.concat(found).reindex(walks.index)
 
 
-def _row(title: str, layer: str, ratio: pd.Series) -> tuple[str, ...]:
+def _off(ratio: pd.Series) -> float:
     """A walk that has no route counts as one that is off."""
-    off, median = (~((ratio - 1).abs() <= 0.25)).mean(), (ratio.fillna(np.inf) - 1).abs().median()
+    return float((~((ratio - 1).abs() <= 0.25)).mean())
+
+
+def _row(title: str, layer: str, ratio: pd.Series, with_cycleways: pd.Series) -> tuple[str, ...]:
+    off, median = _off(ratio), (ratio.fillna(np.inf) - 1).abs().median()
     return (
         title,
         layer,
-        f"{ratio.median() - 1:+.1%}",
         pages.checked(f"{title}, {layer}: median error", f"{median:.1%}", median <= 0.05),
         pages.checked(f"{title}, {layer}: off by a quarter", f"{off:.1%}", off < 0.05),
         f"{ratio.isna().mean():.1%}",
+        f"{_off(with_cycleways):.1%}",
     )
 
 
@@ -90,10 +95,9 @@ def write() -> None:
     rows = []
     for title, path in towns().items():
         town = crowdflow.import_osm(path)
-        walks = peer_walks(path, town.streets.crs)
+        both = [peer_walks(path, town.streets.crs, cycleways=own) for own in (False, True)]
         for layer in ("paths", "streets"):
-            rows.append(
-                _row(title, layer, own_walks(getattr(town, layer), walks)["metres"] / walks.length)
-            )
-    header = "Town", "Layer", "Median difference", "Median error", "Off by a quarter", "No route"
+            ratios = (own_walks(getattr(town, layer), own)["metres"] / own.length for own in both)
+            rows.append(_row(title, layer, *ratios))
+    header = "Town", "Layer", "Median error", "Off by a quarter", "No route", "Off, with cycleways"
     pages.fill("walking-network.md", "router", pages.table(header, rows))

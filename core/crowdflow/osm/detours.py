@@ -96,4 +96,20 @@ def indispensable(
             back[row] = True
             walks.keep(row)
             waiting += rows[np.isin(nodes[rows], nodes[row]).any(axis=1)].tolist()
+    back[_only_connections(walks.graph, nodes, shapely.length(lines), dropped & ~back)] = True
     return back
+
+
+def _only_connections(
+    kept: nx.Graph, nodes: np.ndarray, metres: np.ndarray, dropped: np.ndarray
+) -> list[int]:
+    """The shortest walks on dropped lines that join parts which would else be apart."""
+    part = {node: n for n, own in enumerate(nx.connected_components(kept)) for node in own}
+    graph, rows = nx.Graph(), np.flatnonzero(dropped)
+    for row in rows[np.argsort(-metres[rows], kind="stable")].tolist():
+        one, other = (("part", part[n]) if n in part else n for n in nodes[row].tolist())
+        graph.add_edge(one, other, weight=metres[row], row=row)
+    tree = nx.minimum_spanning_tree(graph)
+    while loose := [n for n, degree in tree.degree if degree < 2 and not isinstance(n, tuple)]:
+        tree.remove_nodes_from(loose)
+    return [row for *_, row in tree.edges.data("row")]

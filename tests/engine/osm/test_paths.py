@@ -271,3 +271,10 @@ def test_a_lift_costs_its_wait_once_and_only_to_those_who_ride_it(town):
     assert [waited(paths, end) for end in (B, (100, 40))] == pytest.approx([0, 40], abs=0.5)
     paths = town([*TO_THE_SQUARE, ([(50, 0), (150, 0)], {"highway": "elevator"})]).paths
     assert waited(paths, B) == pytest.approx(40, abs=0.5)
+
+
+def test_a_pavement_that_alone_joins_two_streets_is_kept(town):
+    side = FOOT | {"footway": "sidewalk"}
+    ways = [([A, (190, 0)], QUIET), ([(200, -10), (200, -200)], QUIET)]
+    ways += [([A, (0, -7), (193, -7)], side), ([(193, -7), (193, -200), (200, -200)], side)]
+    assert walk(town(ways).streets, A, (200, -200)) < 450

@@ -54,6 +54,7 @@ _ALIKE = 60.0  # m between the ends of two links that are the same proposal
 _GAPS = np.array([6.0, 25.0, 50.0])  # m, by the number of dead ends that a link joins
 _UNPAVED, _UNPAVED_SHARE = 4.0, 0.15  # of a link on ground that people already walk on
 _TO_A_CROSSING = 30.0
+_BEYOND = (1.0, 12.0)  # m from the end of a crossing
 _BATCH = 5_000
 
 
@@ -169,6 +170,10 @@ def found_candidates(
         barred = passed["rule"] >= (NEVER if limits.cross_barriers else BY_DEFAULT)
         barred |= (passed["name"] == ROAD) & (control[batch[passed["line"].to_numpy(int)]] == "")
         kept = ~np.isin(every, passed["line"][barred])
+        over = np.flatnonzero(control[batch] != "")
+        kept[over] &= ~_ends_on_an_island(ends.xy[pairs[batch[over]]], things)
+        trams = np.intersect1d(over, passed["line"][passed["name"] == RAILWAY]).astype(int)
+        control[batch[trams]] = SIGNALS
         gap = kept & ~np.isin(every, passed["line"]) & (control[batch] == "")
         long = gap & (metres[batch] > _GAPS[dead_end[pairs[batch]].sum(axis=1)])
         allowed = np.maximum(_UNPAVED / metres[batch[long]], _UNPAVED_SHARE)
@@ -184,6 +189,18 @@ def found_candidates(
         return Candidates(lines, as_new_streets(lines, control[own], things, ways), links)
 
     return candidates(found[0]), candidates(found[1][: max(limits.most // 5, 10)])
+
+
+def _ends_on_an_island(xy: np.ndarray, things: Obstructions) -> np.ndarray:
+    """Whether more road, or a track, lies just beyond an end of each crossing."""
+    outwards = xy - xy[:, ::-1]
+    outwards /= np.hypot(*outwards.T).T[..., None]
+    beyond = np.stack([xy + metres * outwards for metres in _BEYOND], axis=2).reshape(-1, 2, 2)
+    passed = things.passed(shapely.linestrings(beyond)) if len(xy) else None
+    ends = (
+        [] if passed is None else passed["line"][passed["name"].isin((ROAD, EXPRESSWAY, RAILWAY))]
+    )
+    return np.isin(np.arange(len(beyond)), ends).reshape(-1, 2).any(axis=1)
 
 
 def _pairs(today: Today, limits: Limits) -> tuple[_Ends, np.ndarray, np.ndarray]:

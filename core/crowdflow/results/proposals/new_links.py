@@ -241,7 +241,7 @@ class _Scorer:
                 near = shapely.dwithin(found.lines[link], others.lines, _BY_A_GAP)
                 left = (
                     self.estimate(both, [link, len(hours) + gap], saver) - theirs[gap]
-                    for gap in np.flatnonzero(near & (theirs > own / 2) & (own > 0))
+                    for gap in np.flatnonzero(near & (theirs > own / 2) & (own > 0)).tolist()
                 )
                 hours[link] = own * all(saved >= own / 2 for saved in left)
 
