@@ -7,14 +7,22 @@ from collections.abc import Iterator
 
 import geopandas as gpd
 import shapely
-from drawing import shared
+from drawing import SHARED, shared
 
 import crowdflow
 from crowdflow.worker.warm_up import warm_up
 
-from .timing import seconds
+from .timing import with_peak_memory
 
-HEADER = ("City", "Estimate counts", "Compare: the base", "A closure", "A new link")
+HEADER = (
+    "City",
+    "Estimate counts",
+    "Compare: the base",
+    "A closure",
+    "A new link",
+    "A zebra",
+    "Memory",
+)
 
 
 class _Laps(crowdflow.Feedback):
@@ -28,31 +36,46 @@ class _Laps(crowdflow.Feedback):
             self.times.append(time.perf_counter())
 
 
-def _row(title: str, streets: gpd.GeoDataFrame) -> tuple[str, ...]:
+def _layers(name: str) -> dict[str, gpd.GeoDataFrame]:
+    if not name.endswith(".pbf"):
+        return {"streets": shared(name, "streets")}
+    town = crowdflow.import_osm(SHARED / "osm" / name)
+    roles = {"streets": town.streets, "buildings": town.buildings, "markets": town.markets}
+    return {**roles, "transit": town.stops, "paths": town.paths}
+
+
+def _row(title: str, layers: dict[str, gpd.GeoDataFrame]) -> tuple[str, ...]:
     """The alternatives lie at the busiest street, where they touch the most trips."""
-    estimating = seconds(lambda: crowdflow.estimate_counts(streets), 1)
-    found = crowdflow.estimate_counts(streets).streets
-    busiest = found[found.length > 40].nlargest(1, "ped_day")
+    warm_up()
+    start, around = time.perf_counter(), {n: own for n, own in layers.items() if n != "paths"}
+    found = crowdflow.estimate_counts(**around).streets
+    estimating = time.perf_counter() - start
+    long = found[found.length > 40]
+    busiest = long.nlargest(1, "ped_day")
     middle = busiest.centroid
     others = found.geometry[found.distance(middle.iloc[0]).between(120, 150)]
     link = shapely.shortest_line(middle.iloc[0], others.iloc[0])
+    roads = long[long["highway"].isin(("primary", "secondary"))] if "highway" in long else long
+    road = roads.nlargest(1, "ped_day").centroid.buffer(4)
     alternatives = {
         "Closure": {"closed_streets": busiest.set_geometry(middle)},
         "Link": {"new_streets": gpd.GeoDataFrame(geometry=[link], crs=found.crs)},
+        "Zebra": {"new_ground": road.to_frame("geometry").assign(surface="crossing")},
     }
-    area, laps = busiest.set_geometry(middle.buffer(60)), _Laps()
+    laps = _Laps()
     crowdflow.compare_alternatives(
-        streets, None, None, area, alternatives, duration=60, count_model="pooled", feedback=laps
+        **layers, alternatives=alternatives, count_model="pooled", feedback=laps
     )
-    base, *further = (end - begin for begin, end in zip(laps.times, laps.times[1:4]))
+    base, *further = (end - begin for begin, end in zip(laps.times, laps.times[1:5]))
     return (
         f"{title}, {len(found):,} segments",
         *(f"{value:.0f} s" for value in (estimating, base)),
-        *(f"{value:.1f} s, {value / estimating:.0%} of the estimate" for value in further),
+        *(f"{value:.1f} s" for value in further),
     )
 
 
 def rows() -> Iterator[tuple[str, ...]]:
-    warm_up()
-    yield _row("Liège", shared("liege", "streets"))
-    yield _row("Melbourne", shared("melbourne", "streets"))
+    cities = {"Las Palmas": "las_palmas.osm.pbf", "Liège": "liege", "Melbourne": "melbourne"}
+    for title, name in cities.items():
+        row, memory = with_peak_memory(_row, title, _layers(name))
+        yield *row, f"{memory:.1f} GB"

@@ -86,6 +86,7 @@ def _compared(
         area,
         alternatives_to(town.streets),
         transit=town.stops,
+        paths=town.paths,
         ground=town.ground,
         entrances=town.entrances,
         count_model=model,

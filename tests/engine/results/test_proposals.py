@@ -168,3 +168,15 @@ def test_critical_streets_are_listed_once_and_by_name():
     )
     found = crowdflow.critical_links(TOWN.assign(name=names), count=6)
     assert found["name"][0] == "Row 0" and found["name"].is_unique and len(found) == 6
+
+
+def test_a_gap_of_under_a_metre_in_the_paths_is_found():
+    streets = two_streets(line(300, 0, 300, 60))["streets"]
+    lines = (
+        *streets.geometry.translate(*-ORIGIN)[:3],
+        line(300, 0, 300, 30),
+        line(300, 30.7, 300, 60),
+    )
+    paths = layer(*lines, kind=["path"] * 5).pipe(crowdflow.segment_map, tolerance=0.1).segments
+    gaps = crowdflow.propose_links(streets, paths=paths, count=1).gaps
+    assert gaps["metres"].tolist() == [0.7] and gaps["hours"].item() > 0

@@ -83,7 +83,8 @@ def _joined_to_each_other(drawn: Drawn) -> Ways:
     frame = gpd.GeoDataFrame(columns, geometry=drawn.lines, crs=drawn.layer.crs)
     frame = frame.iloc[np.argsort(drawn.fields["kind"].to_numpy() != CROSSING, kind="stable")]
     frame.attrs = drawn.layer.frame.attrs
-    mapped = segment_map(frame, simplify=0.01, stub_length=0, feedback=Unheard()).segments
+    options = {"simplify": 0.01, "stub_length": 0, "tolerance": min(_SNAP, frame.length.max() / 3)}
+    mapped = segment_map(frame, **options, feedback=Unheard()).segments
     line = mapped["line"].to_numpy()
     fields = drawn.fields[[name for name in drawn.fields if name in (*FIELDS, "weight")]]
     ways = Ways.of_lines(np.asarray(mapped.geometry), fields.iloc[line].assign(line=line))
@@ -99,6 +100,7 @@ def _without_repeats(new: Ways, ways: Ways, streets: Streets) -> Ways:
         repeated.append(found.piece[same & ~short.of_kind(CROSSING)[found.piece]])
     owner = np.cumsum(short.nodes[:, 0] < len(new.xy)) - 1
     fresh = ~np.isin(np.arange(len(short)), np.concatenate(repeated))
+    fresh |= len(new) == 1 and new.length[0] < 2 * _SNAP  # it closes a gap between two ends
     return new.only(np.unique(owner[fresh]))
 
 

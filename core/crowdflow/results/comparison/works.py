@@ -87,12 +87,18 @@ class Works:
         if "new_ground" in changes:
             self._lay(added_layer(changes["new_ground"], "new_ground", log, crs), log)
         if "new_streets" in changes:
-            self.add_streets(added_layer(changes["new_streets"], "new_streets", log, crs), log)
+            layer = added_layer(changes["new_streets"], "new_streets", log, crs)
+            if not self.add_streets(layer, log):
+                raise InputError(
+                    "{layer} joins no street, or only repeats one. Draw it from one street to "
+                    "another, or check its CRS.",
+                    layer=layer.label,
+                )
         if self.blocking or plan.obstacles is not base.obstacles or "buildings" in changes:
             self._obstruct(plan, log)
 
-    def add_streets(self, layer: Layer, log: Feedback) -> None:
-        """A crossing that is drawn on another takes its place."""
+    def add_streets(self, layer: Layer, log: Feedback) -> bool:
+        """A crossing that is drawn on another takes its place. Says whether anything is new."""
         fields = drawn_fields(layer, self.default_speed, log).iloc[layer.present]
         _warn_of_through_roads(fields["through"].sum(), log)
         crossings = fields[fields["kind"] == CROSSING]
@@ -104,12 +110,7 @@ class Works:
         added = len(rows) and self._add(
             Drawn(layer, rows, layer.shapes[rows], fields.loc[rows]), log
         )
-        if not added and not used.any():
-            raise InputError(
-                "{layer} joins no street, or only repeats one. Draw it from one street to another, "
-                "or check its CRS.",
-                layer=layer.label,
-            )
+        return bool(added or used.any())
 
     def new_lines(self) -> gpd.GeoDataFrame:
         """By the number in their pieces' ``line``. One that was not added has no geometry."""

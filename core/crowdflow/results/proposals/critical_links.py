@@ -96,7 +96,7 @@ def critical_links(
         """The stretch among those listed that is of the same street, or else this one."""
         alike = (
             other
-            for other in known
+            for other in sorted(known, key=lambda other: names[other] != names[chain])
             if (
                 names[other] == names[chain]
                 if names[chain] and names[other]
