@@ -55,13 +55,14 @@ def _row(title: str, layers: dict[str, gpd.GeoDataFrame]) -> tuple[str, ...]:
     middle = busiest.centroid
     others = found.geometry[found.distance(middle.iloc[0]).between(120, 150)]
     link = shapely.shortest_line(middle.iloc[0], others.iloc[0])
-    roads = long[long["highway"].isin(("primary", "secondary"))] if "highway" in long else long
-    road = roads.nlargest(1, "ped_day").centroid.buffer(4)
     alternatives = {
         "Closure": {"closed_streets": busiest.set_geometry(middle)},
         "Link": {"new_streets": gpd.GeoDataFrame(geometry=[link], crs=found.crs)},
-        "Zebra": {"new_ground": road.to_frame("geometry").assign(surface="crossing")},
     }
+    if "paths" in layers:
+        road = long[long["highway"].isin(("primary", "secondary"))].nlargest(1, "ped_day")
+        zebra = road.centroid.buffer(4).to_frame("geometry").assign(surface="crossing")
+        alternatives["Zebra"] = {"new_ground": zebra}
     laps = _Laps()
     crowdflow.compare_alternatives(
         **layers, alternatives=alternatives, count_model="pooled", feedback=laps
@@ -71,6 +72,7 @@ def _row(title: str, layers: dict[str, gpd.GeoDataFrame]) -> tuple[str, ...]:
         f"{title}, {len(found):,} segments",
         *(f"{value:.0f} s" for value in (estimating, base)),
         *(f"{value:.1f} s" for value in further),
+        *[""] * (3 - len(further)),
     )
 
 
