@@ -200,7 +200,8 @@ def _ends_on_an_island(xy: np.ndarray, things: Obstructions) -> np.ndarray:
     ends = (
         [] if passed is None else passed["line"][passed["name"].isin((ROAD, EXPRESSWAY, RAILWAY))]
     )
-    return np.isin(np.arange(len(beyond)), ends).reshape(-1, 2).any(axis=1)
+    first, last = np.isin(np.arange(len(beyond)), ends).reshape(-1, 2).T
+    return first | last
 
 
 def _pairs(today: Today, limits: Limits) -> tuple[_Ends, np.ndarray, np.ndarray]:
