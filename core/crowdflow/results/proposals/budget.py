@@ -8,14 +8,85 @@ from functools import cache
 from itertools import islice
 
 import numpy as np
+import pandas as pd
+import shapely
 
+from ...demand.trips.trees import Reach
+from ...feedback import Feedback
+from ...messages import Caution, Note, Phrase, Serious
 from ...network.segments import components
+from .candidates import Candidates
+from .scoring import FIGURES, Scorer
 
 MOST_LINKS = 25
 _FEW_SETS, _FEW_LINKS = 300, 16
 _SWAPS = 15  # of the links that were passed over, so many are tried in the place of each other
 
 Links = tuple[int, ...]
+
+
+def for_the_budget(
+    scorer: Scorer, found: Candidates, table: pd.DataFrame, budget: float | None, log: Feedback
+) -> pd.DataFrame:
+    """The rows of the table that make the best set, with what they save together."""
+    links: tuple[int, ...] = ()
+    alone, costs = table.sort_index()[["estimate", "cost"]].to_numpy().T
+    longest = Reach.of(scorer.today.trips.graph.assumptions).longest
+
+    def saved(own: tuple[int, ...]) -> float:
+        log.progress(0.95)
+        return scorer.estimate(found, list(own))
+
+    if budget is not None:
+        near = shapely.dwithin(found.lines[:, None], found.lines[None], longest)
+        links, exact = best_set(alone, costs, budget, near, saved)
+        if not links:
+            cheapest = (
+                Phrase(
+                    " The cheapest link that saves any time costs {costs:,.6g}.",
+                    costs=costs[alone > 0].min(),
+                )
+                if alone.any()
+                else ""
+            )
+            log.warn(
+                Serious(
+                    "A budget of {budget:,.6g} is not enough for any link.{cheapest} Raise the "
+                    "budget, or lower the costs.",
+                    budget=budget,
+                    cheapest=cheapest,
+                )
+            )
+        elif len(links) == MOST_LINKS:
+            log.warn(
+                Caution(
+                    "A set holds at most {most_links} links, so some of the budget may be left.",
+                    most_links=MOST_LINKS,
+                )
+            )
+    total = scorer.figures(found, list(links))[0] if links else 0.0
+    chosen = table[table.index.isin(links)].copy()
+    for link in chosen.index[chosen["hours_low"].isna()]:
+        chosen.loc[link, FIGURES] = scorer.figures(found, [link])
+    chosen["per_cost"] = chosen["hours"] / chosen["cost"]
+    if links:
+        log.info(
+            Note(
+                "The best set {scope} has {count} links and costs {cost:,.6g}. Together they save "
+                "{total:,.1f} person-hours a day. The sum of their separate savings is "
+                "{alone:,.1f}.",
+                scope=Phrase("of all") if exact else Phrase("that was found"),
+                count=len(links),
+                cost=costs[list(links)].sum(),
+                total=total,
+                alone=chosen["hours"].sum(),
+            )
+        )
+    return chosen.assign(
+        name=chosen["name"].fillna(chosen["alternative"]),
+        alternative=Phrase("Best set"),
+        set_hours=round(total, 4),
+    )
 
 
 def best_set(
