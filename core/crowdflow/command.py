@@ -22,8 +22,7 @@ from .version import VERSION
 _NEEDED = ("streets", "area")
 _OPTIONAL = (
     *("markets", "buildings", "plots", "transit", "unlinks"),
-    *("obstacles", "entrances", "ground", "local_counts"),
-    *("paths", "connectors"),
+    *("obstacles", "entrances", "ground", "local_counts", "paths"),
 )
 _WITH_OSM = ("area", "obstacles", "local_counts")
 _OPTIONS = {

@@ -5,7 +5,6 @@ from __future__ import annotations
 from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
 from ...crowd_qgis_plugin.styles.order import under_rasters
 from ...crowd_qgis_plugin.styles.paths import flows as flow_style
-from ..buildings.parameters import CONNECTORS
 from ..counts import parameters as counts
 from ..crowds import parameters as crowds
 from ..framework.layer_inputs import Layer
@@ -63,7 +62,6 @@ DETAILS = tuple(
         prepare.UNLINKS,
         crowds.OBSTACLES,
         crowds.ENTRANCES,
-        CONNECTORS,
         prepare.ASSUMPTIONS,
         crowds.SURFACE_WEIGHTS,
         crowds.MARGIN.offering(30.0),

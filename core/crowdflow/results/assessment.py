@@ -83,7 +83,6 @@ def assess(
     trajectories: Trajectories = False,
     scheduler: str | None = None,
     paths: gpd.GeoDataFrame | None = None,
-    connectors: gpd.GeoDataFrame | None = None,
     assumptions: AssumptionSource = None,
     feedback: Feedback | None = None,
 ) -> Assessment:

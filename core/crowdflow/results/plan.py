@@ -30,7 +30,6 @@ class Plan(NamedTuple):
     entrances: gpd.GeoDataFrame | None = None
     ground: gpd.GeoDataFrame | None = None
     paths: gpd.GeoDataFrame | None = None
-    connectors: gpd.GeoDataFrame | None = None
     new_ground: tuple[gpd.GeoDataFrame, ...] = ()
 
     @classmethod

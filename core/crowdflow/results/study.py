@@ -68,7 +68,6 @@ class Study:
             new_ground=[with_assumed_signals(own, figures) for own in plan.new_ground],
             surface_weights={name: own for name, own in weights.items() if own != WEIGHTS[name]},
             weights_need_ground=False,
-            connectors=plan.connectors,
             margin=margin_for(scenery.margin, plan.ground),
             elevation=self.walkers.elevation,
         )

@@ -127,7 +127,6 @@ def compare_alternatives(
     elevation: str | os.PathLike | None = None,
     scheduler: str | None = None,
     paths: gpd.GeoDataFrame | None = None,
-    connectors: gpd.GeoDataFrame | None = None,
     assumptions: AssumptionSource = None,
     feedback: Feedback | None = None,
 ) -> Comparison:

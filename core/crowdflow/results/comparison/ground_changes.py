@@ -25,7 +25,6 @@ from ..plan import Plan, merged
 from .changes import added_layer
 
 _CLOSED_ROAD, _CLOSED_PATH, _OPEN_ROAD, _OPEN_PATH = 15.0, 6.0, 10.0, 2.5  # m to each side
-_LANDING = 2.0
 
 
 def on_the_ground(
@@ -65,8 +64,7 @@ def on_the_ground(
         laid = gpd.GeoDataFrame({SURFACE: list(surfaces)}, geometry=[*surfaces.values()], crs=crs)
         plan = plan._replace(new_ground=(laid, *plan.new_ground))
 
-    on_the_site = closed[closed["level"] >= 0]
-    closed = on_the_site if plan.connectors is None else closed[closed["level"] == 0]
+    closed = closed[closed["level"] >= 0]
     fenced = [_band(closed, np.where(closed["traffic"] > 0, _CLOSED_ROAD, _CLOSED_PATH))]
     if closures is not None:
         fenced += [*added_layer(closures, "closed_streets", log, crs).shapes]
@@ -76,18 +74,15 @@ def on_the_ground(
     )[0]
     if shut.intersects(outline):
         walls = gpd.GeoDataFrame(geometry=[shut], crs=crs)
-        if plan.connectors is not None:
-            blocked = plan.connectors.to_crs(crs).dwithin(shut, _LANDING)
-            plan = plan._replace(connectors=plan.connectors[~blocked])
         return plan._replace(
             obstacles=merged([plan.obstacles, walls], "obstacles", [POLYGONS, LINES], log)
         )
-    if on_the_site.intersects(outline).any():
+    if closed.intersects(outline).any():
         log.warn(
             Caution(
                 "People are still simulated on a closed street in the study area, because it is "
-                "very short, very near an open street, or on another level. To keep people off it, "
-                "add a new obstacle there."
+                "very short or very near an open street. To keep people off it, add a new obstacle "
+                "there."
             )
         )
     return plan
