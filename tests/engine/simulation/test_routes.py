@@ -16,9 +16,12 @@ from crowdflow.io.rasters import Grid, Raster
 from crowdflow.simulation.routing.floor import build_floor
 from crowdflow.simulation.routing.goals import Goals
 from crowdflow.simulation.routing.jams import book, delay_at, new_jams
+from crowdflow.simulation.routing.lanes import _progress
+from crowdflow.simulation.routing.paths import BEND
 from crowdflow.simulation.routing.taste import LEAST_FUSS
 from crowdflow.simulation.stepping.doors import new_doors
 from crowdflow.site.site import SiteLayers, read_site
+from crowdflow.site.walls import build_walls
 
 
 def walk(area, start, end, ground=None, obstacles=None, people=60, duration=200, **options):
@@ -172,6 +175,16 @@ def test_people_who_avoid_a_queue_do_not_swing_back_and_forth(ground):
         layer(line(0, 13, 20, 13)).geometry[0]
     ).count_geometries()
     assert (passes > 2).mean() == 0 and (passes == 2).mean() < 0.05
+
+
+@pytest.mark.parametrize(("x", "y", "leg"), [(6.0, 8.0, 3), (8.0, 16.0, 1)])
+def test_a_walker_is_on_the_leg_beyond_a_hidden_corner_but_not_across_its_wall(x, y, leg):
+    walls = build_walls(box(0, 0, 20, 30) - box(9, 10, 10, 30), np.zeros(2))
+    path = np.zeros(4, BEND)
+    path["x"], path["y"] = [10.3, 10.3, 10.25, 1.0], [28.0, 10.6, 10.3, 5.3]
+    path["beyond"][:-1] = np.hypot(np.diff(path["x"]), np.diff(path["y"]))[::-1].cumsum()[::-1]
+    progress = numba.njit(lambda *given: _progress(*given))
+    assert progress(walls, path, 1, 3, x, y)[0] == leg
 
 
 def test_the_shortest_way_leads_over_a_lawn_but_never_over_water():

@@ -70,14 +70,20 @@ def keep_lane(walls: Walls, paving: Paving, bends: np.ndarray, walker: np.void) 
 def _progress(
     walls: Walls, bends: np.ndarray, place: int, last: int, x: float, y: float
 ) -> tuple[int, float, float]:
-    """The bend that ends the walker's leg, the metres left, and how far to its left they are."""
+    """The bend that ends the walker's leg, the metres left, and how far to its left they are.
+
+    A corner that they have rounded may hide its short legs, so they look past those.
+    """
     left, off, passed = _beside(bends, place, x, y)
-    while place < last:
-        next_left, next_off, next_passed = _beside(bends, place + 1, x, y)
-        on_x, on_y = _point(bends, place + 1, last, next_left)
-        if not (passed or abs(next_off) <= abs(off)) or not sees(walls, x, y, on_x, on_y):
+    leg, leg_off = place, off
+    while leg < last and (leg == place or bends[leg]["beyond"] > left - _AHEAD):
+        next_left, next_off, next_passed = _beside(bends, leg + 1, x, y)
+        if not (passed or abs(next_off) <= abs(leg_off)):
             break
-        place, left, off, passed = place + 1, next_left, next_off, next_passed
+        leg, leg_off, passed = leg + 1, next_off, next_passed
+        on_x, on_y = _point(bends, leg, last, next_left)
+        if sees(walls, x, y, on_x, on_y):
+            place, left, off = leg, next_left, next_off
     return place, left, off
 
 
