@@ -70,7 +70,7 @@ desktop: manual
 	  env -u CROWDFLOW_PYTHON qgis --nologo --noversioncheck --profiles-path build/desktop --code scripts/desktop_pass.py
 
 tutorial: desktop
-	for name in heat-map walking compare change-on-streets gains change-in-density report next-sites \
+	for name in heat-map paths walking compare change-on-streets gains change-in-density report next-sites \
 	  station station-check station-concourse station-platform station-walking station-compare station-report; do \
 	  cp build/desktop/$$name.png docs/images/tutorial-$$name.png; done
 

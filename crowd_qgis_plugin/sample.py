@@ -50,7 +50,7 @@ _LOOKS = {
     "stops": plain("#0072b2", 0.0),
 }
 _LAYOUTS = {"Gate reversed": "facilities", "Second escalator": "connectors"}
-_HIDDEN = (*_LAYOUTS, "streets")
+_HIDDEN = (*_LAYOUTS, "paths")
 _FILLS = {
     "buildings": {"color": "#dedbd6", "outline_color": "#c4c0ba", "outline_width": "0.1"},
     "area": {"style": "no", "outline_color": "#d55e00", "outline_width": "0.5"},

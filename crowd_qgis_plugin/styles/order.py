@@ -18,6 +18,11 @@ def under_rasters(style: Style) -> Style:
     return partial(_styled_and_moved, style, True)
 
 
+def unticked(style: Style) -> Style:
+    """For a layer that would cover the main result, or be mistaken for it."""
+    return partial(_styled_and_unticked, style)
+
+
 def fold_legend(layer: QgsMapLayer, folded: bool) -> None:
     """QGIS itself folds the long legends, which may be those that are needed to read the map."""
     QTimer.singleShot(0, partial(_fold, layer.id(), folded))
@@ -54,3 +59,15 @@ def _styled_and_moved(
 ) -> None:
     style(layer, added)
     QTimer.singleShot(0, partial(move, layer.id(), below_rasters))  # not in the legend until then
+
+
+def _styled_and_unticked(style: Style, layer: QgsMapLayer, added: list[str]) -> None:
+    style(layer, added)
+    QTimer.singleShot(0, partial(_untick, layer.id()))
+
+
+def _untick(layer_id: str) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
+    if node is not None:
+        node.setItemVisibilityChecked(False)
+        node.setExpanded(False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...crowd_qgis_plugin.compatibility import LINES, POLYGONS
-from ...crowd_qgis_plugin.styles.order import under_rasters
+from ...crowd_qgis_plugin.styles.order import under_rasters, unticked
 from ...crowd_qgis_plugin.styles.paths import flows as flow_style
 from ..counts import parameters as counts
 from ..crowds import parameters as crowds
@@ -94,7 +94,7 @@ def predicted(wanted: bool | None, extends: tuple[str, ...]) -> Features:
 
 def flows(wanted: bool | None, more: str = "") -> Features:
     text = f"The paths, with the people a day on each pavement, path and crossing (ped_day).{more}"
-    style = under_rasters(flow_style)
+    style = unticked(under_rasters(flow_style))
     return Features("FLOWS", "People on the paths", text, LINES, wanted=wanted, style=style)
 
 

@@ -84,6 +84,11 @@ def first_heat_map() -> Steps:
     print(f"From the zip to a heat map: {time.monotonic() - started:.0f} s", flush=True)
     close_panel("Results")
     yield from picture("heat-map")
+    (flows,) = QgsProject.instance().mapLayersByName("People on the paths")
+    ticked = QgsProject.instance().layerTreeRoot().findLayer(flows).itemVisibilityChecked()
+    require(not ticked, "The people on the paths cover those on the streets.")
+    show_only(flows.name())
+    yield from picture("paths")
 
 
 def animation() -> Steps:
