@@ -291,3 +291,44 @@ def test_a_candidate_scores_as_it_does_in_a_comparison():
     assert links["hours"].to_dict() == pytest.approx(
         scores({"All": {"new_streets": ideas}}).to_dict(), abs=1e-3
     )
+
+
+PLAZA = layer(box(0, 300, 150, 450), surface=["pavement"])
+
+
+def test_people_go_round_a_building_site_on_a_square_however_it_is_drawn():
+    site = box(30, 330, 115, 420)
+    ideas = {
+        "Closed": {"closed_streets": layer(site)},
+        "Obstacle": {"new_obstacles": layer(site)},
+        "Pond": {"new_ground": layer(site, surface=["water"])},
+        "All of it": {"closed_streets": layer(box(10, 310, 140, 440))},
+    }
+    result = compare(ideas, ground=PLAZA)
+    found = result.ranking.set_index("alternative")["score"]
+    assert found["All of it"] < found["Closed"] < 0
+    assert found[["Obstacle", "Pond"]].tolist() == pytest.approx([found["Closed"]] * 2, rel=0.05)
+    for name in ("Closed", "Obstacle", "Pond"):
+        flows = result.flows[result.flows["alternative"] == name]
+        through = flows[flows.intersects(layer(site).geometry[0])]
+        assert set(through["status"]) == {"removed"} and not through["ped_day"].any()
+        assert flows.query("status == 'new'")["ped_day"].sum() > 0
+    assert not result.scorecard.query("measure == 'new_link'")["mean"].any()
+
+
+@SEEDS
+def test_no_one_gains_from_the_ways_round_a_closure_on_a_square(seed):
+    random = np.random.default_rng(seed)
+    middles = shapely.points(random.uniform((50, 350), (100, 400), (4, 2)))
+    sites = shapely.buffer(middles, random.uniform(20, 35, 4), quad_segs=1)
+    ideas = {f"Site {n}": {"closed_streets": layer(site)} for n, site in enumerate(sites)}
+    result = compare(ideas, ground=PLAZA)
+    assert result.gains["hours"].max() <= 0 and "new" in set(result.flows["status"])
+
+
+def test_the_way_round_an_obstacle_keeps_off_a_pond():
+    pond, site = box(2, 415, 35, 440), box(30, 330, 115, 420)
+    ground = pd.concat([PLAZA, layer(pond, surface=["water"])], ignore_index=True)
+    flows = compare({"Site": {"new_obstacles": layer(site)}}, ground=ground).flows
+    new = flows.query("status == 'new'")
+    assert len(new) and not new.intersects(layer(pond).geometry[0]).any()

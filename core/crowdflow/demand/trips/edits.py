@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from ...network.paths.ways import CROSSING, Ways
 from ...network.segments import components
+from ..works.ways_round import WAY_ROUND, flagged
 from .graph import WalkGraph, edited_graph
 
 _SCRAP = 60.0  # m
@@ -27,6 +28,11 @@ class Edit:
     home: np.ndarray  # by the base's node: where its trips now end, or -1 if nowhere
     access: np.ndarray  # by the base's node: the metres from there, if its own street is shut
     places: np.ndarray  # the nodes of the further places that were asked for
+
+    @property
+    def leads_round(self) -> np.ndarray:
+        """By own edge: it is new only as a line, since its ground could be walked before."""
+        return flagged(self.graph.ways, WAY_ROUND)[self.graph.first]
 
     @property
     def changes_nothing(self) -> bool:

@@ -20,7 +20,7 @@ EFFECTS = COST, METRES, CUT_OFF, ON_NEW = range(4)
 
 _ROUNDING = 1e-3
 _WALKED, _BEYOND = range(4, 6)
-_NEW_METRES, _USES_NEW, _NEW_BEYOND = range(3)
+_NEW_METRES, _USES_NEW, _GOES_ROUND, _NEW_BEYOND = range(4)
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class _Ends(NamedTuple):
     home: np.ndarray
     access: np.ndarray
     is_new: np.ndarray  # by the alternative's edge
+    leads_round: np.ndarray  # likewise
     length: np.ndarray  # by the base's edge
     hour: float
     shut: bool  # these trips are the short walks along closed edges
@@ -53,7 +54,7 @@ class _Tally(NamedTuple):
     on_edges: np.ndarray
     on_nodes: np.ndarray
     old: np.ndarray  # by branch: the effects beyond it, then its metres and trips beyond
-    new: np.ndarray  # by label of the search: metres, whether on a new street, and trips beyond
+    new: np.ndarray  # by label of the search: metres, what it has used, and trips beyond
 
 
 def hour_of(graph: WalkGraph) -> float:
@@ -112,7 +113,8 @@ def _walk_again(
 ) -> list[_Tally]:
     """The trees that are ``near`` a change; or else all, which are then the short walks."""
     which = np.arange(len(trees.views)) if near is None else near
-    ends = _Ends(edit.home, edit.access, edit.parent < 0, base.length, hour_of(base), near is None)
+    kinds = (edit.parent < 0) & ~edit.leads_round, edit.leads_round
+    ends = _Ends(edit.home, edit.access, *kinds, base.length, hour_of(base), near is None)
     net, effects = edit.graph.net, len(EFFECTS)
 
     def new_tally() -> _Tally:
@@ -124,7 +126,7 @@ def _walk_again(
             on_edges=np.zeros((len(base.length), effects)),
             on_nodes=np.zeros((len(edit.home), effects)),
             old=np.empty((np.diff(trees.first).max(initial=0), effects + 2)),
-            new=np.empty((len(search.labels), 3)),
+            new=np.empty((len(search.labels), 4)),
         )
 
     def work(tally: _Tally, first: int, stop: int) -> None:
@@ -154,11 +156,13 @@ def _reroute(after: Net, ends: _Ends, trees: Trees, which: np.ndarray, tally: _T
         if root >= 0:
             limit = furthest + ends.hour
             settled = explore_from(after, search, root, trees.views[tree], limit, max(wanted, 1))
-        new[0, _NEW_METRES] = new[0, _USES_NEW] = new[0, _NEW_BEYOND] = old[0, _WALKED] = 0.0
+        new[0, _NEW_METRES] = new[0, _NEW_BEYOND] = old[0, _WALKED] = 0.0
+        new[0, _USES_NEW] = new[0, _GOES_ROUND] = 0.0
         for number in search.order[1:settled]:
             edge, parent = search.labels[number]["edge"], search.labels[number]["parent"]
             new[number, _NEW_METRES] = new[parent, _NEW_METRES] + after.length[edge]
             new[number, _USES_NEW] = max(new[parent, _USES_NEW], 1.0 * ends.is_new[edge])
+            new[number, _GOES_ROUND] = max(new[parent, _GOES_ROUND], 1.0 * ends.leads_round[edge])
             new[number, _NEW_BEYOND] = 0.0
 
         for rank in range(1, len(branches)):
@@ -193,8 +197,9 @@ def _compare(ends: _Ends, branches: np.ndarray, rank: int, tally: _Tally) -> Non
         if best >= 0 and rise < ends.hour:
             now = tally.new[best]
             now[_NEW_BEYOND] += trips
-            # No one gains because their own street is shut.
+            # No one gains because their own street is shut, or from a way round an obstacle.
             gains = rise < -_ROUNDING and access == 0 and not ends.shut
+            gains = gains and now[_USES_NEW] >= now[_GOES_ROUND]
             was[COST] = rise if rise > _ROUNDING or gains else 0.0
             was[METRES], was[CUT_OFF] = now[_NEW_METRES] - was[_WALKED], 0.0
             was[ON_NEW] = now[_USES_NEW]

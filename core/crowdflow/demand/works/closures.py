@@ -26,9 +26,10 @@ def closed_by(
 ) -> tuple[Ways, np.ndarray]:
     """Also returns the closed segments. A mark closes a street with all its paths. If the user
     knows the paths, one that lies on a crossing, along a path, or on a path and off any centre
-    line, closes only that.
+    line, closes only that. On a square, a polygon closes only the links that pass it.
     """
     segments, pieces = np.zeros(len(streets.ways), bool), np.zeros(len(ways), bool)
+    by_polygons = segments.copy()
     for row in marks.present:
         mark = marks.shapes[row]
         (on_streets, to_street), (on_paths, to_path) = (
@@ -46,11 +47,15 @@ def closed_by(
         if len(traced) and (paths_are_known or np.isin(ways["control"][traced], _MARKED).all()):
             pieces[traced], segments[_traced_by(mark, streets.ways)] = True, True
         elif len(on_streets) and (not paths_are_known or to_street <= max(to_path, _ON_IT)):
-            segments[on_streets] = True
             if shapely.get_dimensions(mark) == POLYGONS:
-                pieces[_others_in(mark, ways)] = True
+                by_polygons[on_streets], pieces[_others_in(mark, ways)] = True, True
+            else:
+                segments[on_streets] = True
         else:
             pieces[on_paths] = True
+    closed = with_closed(ways.assign(closed=ways["closed"] | pieces), streets, segments)
+    beside = with_closed(ways, streets, by_polygons)["closed"] & ~ways.of_kind(SQUARE)
+    closed, segments = closed.assign(closed=closed["closed"] | beside), segments | by_polygons
     log.info(
         Note(
             "{metres:,.0f} m of streets are closed, and {paths:,.0f} m of other paths.",
@@ -58,7 +63,6 @@ def closed_by(
             paths=ways.length[pieces].sum(),
         )
     )
-    closed = with_closed(ways.assign(closed=ways["closed"] | pieces), streets, segments)
     if not (closed["closed"] & ~ways["closed"]).any():
         log.warn(
             Caution(

@@ -8,7 +8,7 @@ import shapely
 from ...computing.polygons import polygons_of
 from ...network.paths.ways import SQUARE, Ways, cross
 
-_BODY = 0.3  # m, half the gap that a person needs
+BODY = 0.3  # m, half the gap that a person needs
 _BESIDE = 1.0  # m beside a path that people may step on
 _ON_A_SQUARE = 30.0
 _USUAL_WIDTH = 3.0
@@ -23,7 +23,7 @@ def detours(ways: Ways, obstacles: np.ndarray, beside: np.ndarray) -> np.ndarray
     found = np.zeros(len(ways))
     if not len(obstacles):
         return found
-    blocks = shapely.get_parts(polygons_of(shapely.buffer(obstacles, _BODY, quad_segs=1)))
+    blocks = shapely.get_parts(polygons_of(shapely.buffer(obstacles, BODY, quad_segs=1)))
     block, piece = ways.near(blocks, 0.0, ways["level"] == 0)
     around, built = shapely.STRtree(blocks), shapely.STRtree(beside)
     width = np.nan_to_num(ways["width"], nan=_USUAL_WIDTH)
@@ -39,7 +39,7 @@ def detours(ways: Ways, obstacles: np.ndarray, beside: np.ndarray) -> np.ndarray
         walls = polygons_of(beside[built.query(corridor)])
         if not walls.intersects(line):  # or the line itself is a passage, or is drawn roughly
             near = shapely.buffer(shape, room).difference(
-                shapely.LineString([first, last]).buffer(_BODY)
+                shapely.LineString([first, last]).buffer(BODY)
             )
             free = free.difference(walls.intersection(near))
         spans = [(shapely.get_coordinates(part) - first) @ unit for part in shapely.get_parts(free)]

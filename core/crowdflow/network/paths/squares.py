@@ -44,17 +44,19 @@ def with_links_across(
     level: int,
     fineness: Fineness,
     vertices: np.ndarray | None = None,
+    among: np.ndarray | bool = True,
     **fields: object,
 ) -> Ways:
-    """``squares`` are polygons on one level, without their obstacles. Ways on other levels lead
-    into them only at the ``vertices`` that they were drawn with.
+    """``squares`` are polygons on one level, without their obstacles. Ways on other levels, and
+    those not ``among`` the chosen, lead into them only at the ``vertices``.
     """
     squares = shapely.get_parts(squares)
     squares = squares[shapely.area(squares) > 0]
     if not len(squares):
         return ways
-    ways = _with_entries(ways, squares, ways.is_open & (ways["level"] == level))
-    long = ways.is_open & (ways["level"] == level) & (ways.length > fineness.spacing)
+    ways = ways.assign(leads_in=ways.is_open & (ways["level"] == level) & among)
+    ways = _with_entries(ways, squares, ways["leads_in"])
+    long = ways["leads_in"] & (ways.length > fineness.spacing)
     square, piece = ways.near(squares, 0.0, long)
     piece = np.unique(piece[shapely.contains_xy(squares[square], *ways.middle[piece].T)])
     part, share, _ = equal_parts(ways.length[piece], fineness.spacing)
@@ -62,7 +64,8 @@ def with_links_across(
     may_enter = np.zeros(len(ways.xy), bool)
     if vertices is not None and len(vertices):
         may_enter = KDTree(vertices).query(ways.xy, distance_upper_bound=0.002)[0] < np.inf
-    may_enter[ways.nodes[ways.is_open & (ways["level"] == level)]] = True
+    may_enter[ways.nodes[ways["leads_in"]]] = True
+    ways = Ways(ways.xy, ways.nodes, ways.table.drop(columns="leads_in"))
     square, piece = ways.near(squares, _SURROUNDINGS, ways.is_open)
     points, pairs, count = [], [], len(ways.xy)
     for number in np.unique(square):

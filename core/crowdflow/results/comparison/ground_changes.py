@@ -43,7 +43,7 @@ def on_the_ground(
     crs, outline = site.area.crs, site.space.outline
     changed = changed.to_crs(crs)
     changed = changed[changed.dwithin(outline, _CLOSED_ROAD)]
-    if changed.empty:
+    if changed.empty and closures is None:
         return plan
     streets = streets.to_crs(crs)
     streets = streets[streets.dwithin(outline, 2 * _CLOSED_ROAD)]

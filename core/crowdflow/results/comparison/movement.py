@@ -24,6 +24,7 @@ from ...demand.trips.rerouting import (
     reroute,
 )
 from ...demand.works.streets import numbers
+from ...demand.works.ways_round import BUILT_OVER, flagged
 from ...feedback import Feedback, Stage
 from ...inputs.fields import PED_DAY
 from ...messages import Caution, Note
@@ -186,7 +187,7 @@ class Movement:
     def _works(self, works: Works, new: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         streets, ways = self.today.streets.ways, works.ways
         alone = ways["closed"] & ~np.append(works.closed, False)[numbers(ways, "street")]
-        alone &= not works.closed.any()
+        alone &= ~flagged(ways, BUILT_OVER) & (not works.closed.any())
         calmed = np.concatenate([np.empty(0, object), *works.calmed])
         parts = [
             pd.DataFrame({"traffic": 0.0, "level": 0, "geometry": calmed, "status": "calmed"}),

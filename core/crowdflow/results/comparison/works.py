@@ -15,20 +15,21 @@ from ...demand.works import ground
 from ...demand.works.closures import closed_by, with_closed
 from ...demand.works.drawn import drawn_fields
 from ...demand.works.new_lines import Drawn, with_new_lines
-from ...demand.works.obstacles import detours
+from ...demand.works.obstacles import BODY, detours
 from ...demand.works.streets import Streets
 from ...demand.works.traffic import CALM, Retraffic, with_traffic
+from ...demand.works.ways_round import links_through, squares_of, unpaved, with_ways_round
 from ...errors import InputError
 from ...feedback import Feedback, Unheard
 from ...inputs.features import optional_texts
 from ...inputs.fields import find_field, parse_numbers
-from ...inputs.layers import LINES, Layer, checked_layer
+from ...inputs.layers import LINES, POLYGONS, Layer, checked_layer
 from ...io.values import name_key
 from ...messages import Caution, Note
 from ...network.paths.costs import LONGEST_CROSSING
 from ...network.paths.layer import places_of
 from ...network.paths.pavements import CROSSING_WIDTH
-from ...network.paths.ways import CROSSING, PATH, SIGNALS, STEPS, Ways
+from ...network.paths.ways import CROSSING, PATH, SIGNALS, SQUARE, STEPS, Ways
 from ...network.segments import Segments, split_layer
 from ...network.speed_limits import SPEED_FIELDS
 from ...site import surfaces
@@ -69,9 +70,10 @@ class Works:
         log: Feedback,
     ) -> None:
         """``plan`` is the alternative's, and ``segment_map`` makes that of its streets."""
-        crs = self.today.layer.crs
+        crs, blocks = self.today.layer.crs, np.empty(0, object)
         if "closed_streets" in changes:
             marks = added_layer(changes["closed_streets"], "closed_streets", log, crs)
+            blocks = marks.shapes[shapely.get_dimensions(marks.shapes) == POLYGONS]
             self.ways, self.closed = closed_by(
                 marks,
                 self.ways,
@@ -95,7 +97,9 @@ class Works:
                     layer=layer.label,
                 )
         if self.blocking or plan.obstacles is not base.obstacles or "buildings" in changes:
-            self._obstruct(plan, log)
+            blocks = np.append(blocks, self._obstruct(plan, log))
+        if len(blocks):
+            self._go_round(blocks, plan)
 
     def add_streets(self, layer: Layer, log: Feedback) -> bool:
         """A crossing that is drawn on another takes its place. Says whether anything is new."""
@@ -224,8 +228,10 @@ class Works:
                 )
             )
 
-    def _obstruct(self, plan: Plan, log: Feedback) -> None:
-        """A building counts only if it is new, since the paths already lead round the others."""
+    def _obstruct(self, plan: Plan, log: Feedback) -> np.ndarray:
+        """Returns the obstacles that shut a link across a square. A building counts only if it is
+        new, since the paths already lead round the others.
+        """
         today, built = self.today, self.today.buildings
         obstacles = [*self.blocking, shapes_in(plan.obstacles, "obstacles", today.layer)]
         own = shapes_in(plan.buildings, "buildings", today.layer)
@@ -233,15 +239,31 @@ class Works:
         shapes = np.concatenate([*obstacles, own[new]])
         roads = today.streets.carriageways_near(shapes, self.traffic > CALM)
         found = detours(self.ways, shapes, np.append(own, roads))
-        blocked = np.flatnonzero(np.isinf(found) & ~np.isinf(self.ways["detour"]))
-        if len(blocked):
+        blocked = np.isinf(found) & ~np.isinf(self.ways["detour"])
+        if blocked.any():
             log.info(
                 Note(
                     "Its obstacles leave no room to pass, and close these paths: {names}.",
-                    names=places_of(self.ways, blocked),
+                    names=places_of(self.ways, np.flatnonzero(blocked)),
                 )
             )
         self.ways = self.ways.assign(detour=found)
+        large = np.unique(self.ways.near(shapes, BODY, blocked & self.ways.of_kind(SQUARE))[0])
+        return shapes[large]
+
+    def _go_round(self, blocks: np.ndarray, plan: Plan) -> None:
+        today, links = self.today, links_through(self.ways, blocks)
+        if not links.any():
+            return
+        squares = squares_of(self.ways, links)
+        in_the_way = [
+            *(blocks, *self.blocking),
+            today.streets.carriageways_near(squares, self.traffic > CALM),
+            shapes_in(plan.obstacles, "obstacles", today.layer),
+            shapes_in(plan.buildings, "buildings", today.layer),
+            unpaved(plan.ground, squares, today.layer),
+        ]
+        self.ways = with_ways_round(self.ways, links, squares, np.concatenate(in_the_way))
 
 
 def _outline_keys(shapes: np.ndarray) -> np.ndarray:
