@@ -67,7 +67,8 @@ def _row(title: str, layers: dict[str, gpd.GeoDataFrame]) -> tuple[str, ...]:
     crowdflow.compare_alternatives(
         **layers, alternatives=alternatives, count_model="pooled", feedback=laps
     )
-    base, *further = (end - begin for begin, end in zip(laps.times, laps.times[1:5]))
+    ends = laps.times[1 : 2 + len(alternatives)]  # several may rank first
+    base, *further = (end - begin for begin, end in zip(laps.times, ends))
     return (
         f"{title}, {len(found):,} segments",
         *(f"{value:.0f} s" for value in (estimating, base)),
