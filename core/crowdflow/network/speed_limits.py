@@ -13,7 +13,7 @@ from ..io.values import Quantity, name_key, read_number
 SPEED_FIELDS = ("SpeedLim", "maxspeed", "speed_limit")
 
 _LIMIT = Quantity({**dict.fromkeys(("km/h", "kmh", "kph"), 1.0), "mph": 1.609344}, 999)
-_ZONES = {"urban": 50.0, "living_street": 10.0, "bicycle_road": 30.0, "walk": 7.0}
+_ZONES = {"urban": 50.0, "living_street": 10.0, "bicycle_road": 30.0}
 """OpenStreetMap's ``DE:urban`` and its like. Rural limits differ too much to be assumed."""
 
 _OTHER_TOWNS = {"ru": 60.0, "by": 60.0, "gb": 48.0, "uk": 48.0, "be-bru": 30.0}
