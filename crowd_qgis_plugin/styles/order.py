@@ -63,6 +63,7 @@ def _styled_and_moved(
 
 def _styled_and_unticked(style: Style, layer: QgsMapLayer, added: list[str]) -> None:
     style(layer, added)
+    fold_legend(layer, True)
     QTimer.singleShot(0, partial(_untick, layer.id()))
 
 
@@ -70,4 +71,3 @@ def _untick(layer_id: str) -> None:
     node = QgsProject.instance().layerTreeRoot().findLayer(layer_id)
     if node is not None:
         node.setItemVisibilityChecked(False)
-        node.setExpanded(False)

@@ -96,10 +96,16 @@ class Works:
                     "another, or check its CRS.",
                     layer=layer.label,
                 )
-        if self.blocking or plan.obstacles is not base.obstacles or "buildings" in changes:
-            blocks = np.append(blocks, self._obstruct(plan, log))
-        if len(blocks):
-            self._go_round(blocks, plan)
+        obstructs = self.blocking or plan.obstacles is not base.obstacles or "buildings" in changes
+        if not obstructs and not len(blocks):
+            return
+        layer, buildings = self.today.layer, self.today.buildings
+        obstacles = np.concatenate([*self.blocking, shapes_in(plan.obstacles, "obstacles", layer)])
+        if "buildings" in changes:
+            buildings = shapes_in(plan.buildings, "buildings", layer)
+        if obstructs:
+            blocks = np.append(blocks, self._obstruct(obstacles, buildings, log))
+        self._go_round(blocks, np.append(obstacles, buildings), plan.ground)
 
     def add_streets(self, layer: Layer, log: Feedback) -> bool:
         """A crossing that is drawn on another takes its place. Says whether anything is new."""
@@ -228,17 +234,15 @@ class Works:
                 )
             )
 
-    def _obstruct(self, plan: Plan, log: Feedback) -> np.ndarray:
+    def _obstruct(self, obstacles: np.ndarray, buildings: np.ndarray, log: Feedback) -> np.ndarray:
         """Returns the obstacles that shut a link across a square. A building counts only if it is
         new, since the paths already lead round the others.
         """
         today, built = self.today, self.today.buildings
-        obstacles = [*self.blocking, shapes_in(plan.obstacles, "obstacles", today.layer)]
-        own = shapes_in(plan.buildings, "buildings", today.layer)
-        new = ~pd.Series(_outline_keys(own)).isin(_outline_keys(built)).to_numpy()
-        shapes = np.concatenate([*obstacles, own[new]])
+        new = ~pd.Series(_outline_keys(buildings)).isin(_outline_keys(built)).to_numpy()
+        shapes = np.append(obstacles, buildings[new])
         roads = today.streets.carriageways_near(shapes, self.traffic > CALM)
-        found = detours(self.ways, shapes, np.append(own, roads))
+        found = detours(self.ways, shapes, np.append(buildings, roads))
         blocked = np.isinf(found) & ~np.isinf(self.ways["detour"])
         if blocked.any():
             log.info(
@@ -251,19 +255,16 @@ class Works:
         large = np.unique(self.ways.near(shapes, BODY, blocked & self.ways.of_kind(SQUARE))[0])
         return shapes[large]
 
-    def _go_round(self, blocks: np.ndarray, plan: Plan) -> None:
+    def _go_round(
+        self, blocks: np.ndarray, solid: np.ndarray, laid: gpd.GeoDataFrame | None
+    ) -> None:
         today, links = self.today, links_through(self.ways, blocks)
         if not links.any():
             return
         squares = squares_of(self.ways, links)
-        in_the_way = [
-            *(blocks, *self.blocking),
-            today.streets.carriageways_near(squares, self.traffic > CALM),
-            shapes_in(plan.obstacles, "obstacles", today.layer),
-            shapes_in(plan.buildings, "buildings", today.layer),
-            unpaved(plan.ground, squares, today.layer),
-        ]
-        self.ways = with_ways_round(self.ways, links, squares, np.concatenate(in_the_way))
+        roads = today.streets.carriageways_near(squares, self.traffic > CALM)
+        in_the_way = np.concatenate([blocks, solid, roads, unpaved(laid, squares, today.layer)])
+        self.ways = with_ways_round(self.ways, links, squares, in_the_way)
 
 
 def _outline_keys(shapes: np.ndarray) -> np.ndarray:
